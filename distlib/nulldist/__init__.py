@@ -1,0 +1,38 @@
+"""Null distributions of distribution-free tests, to any precision with proved bounds.
+
+>>> import nulldist as nd
+>>> round(float(nd.bkr_y.isf(0.05)), 5)
+2.84346
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from nulldist._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from nulldist._errors import AccuracyError as AccuracyError
+    from nulldist._errors import TableError as TableError
+    from nulldist.tables.store import table_path as table_path
+
+# Public name -> defining module. Each loads on first use, which keeps `import nulldist` quick.
+_PUBLIC = {
+    "AccuracyError": "_errors",
+    "TableError": "_errors",
+    "table_path": "tables.store",
+}
+
+__all__ = sorted([*_PUBLIC, "exact"])
+
+
+def __getattr__(name: str) -> Any:
+    if name == "exact":
+        return import_module("nulldist.exact")
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'nulldist' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"nulldist.{_PUBLIC[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Float64 evaluation: piecewise polynomials and contour inversion. Internal."""

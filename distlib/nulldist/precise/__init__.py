@@ -1,0 +1,1 @@
+"""Arbitrary precision with proved truncation bounds. Internal: use `law.precise`."""

@@ -1,0 +1,79 @@
+"""Build tables/nulldist.h5. An interrupted run resumes, and every run gives the same bytes."""
+
+import os
+import shutil
+from collections.abc import Mapping
+from concurrent.futures import Executor, ProcessPoolExecutor
+from pathlib import Path
+
+import click
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from generation import finite, limit
+from generation.runner import Runner, Section
+from nulldist._files import write_atomically
+from nulldist.tables.encode import encode_file
+from nulldist.tables.store import Group, data_directory, read_all
+
+ROOT = Group(attrs={"title": "Null distributions of distribution-free tests", "creator": "nulldist"})
+
+
+def generate(
+    sections: Mapping[str, Section], output: Path, executor: Executor, cache: Path, base: Path | None = None
+) -> None:
+    """Compute `sections` on `executor` and write them to `output`, with the other groups of `base`."""
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    groups = {"/": ROOT}
+    with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
+        for name in progress.track(sections, description="laws"):
+            groups |= sections[name](Runner(executor, cache / name.strip("/"), progress))
+    if base is not None:
+        redone = tuple(f"{name}/" for name in sections)
+        groups = {
+            name: old for name, old in read_all(base).items() if not f"{name}/".startswith(redone)
+        } | groups
+    write_atomically(output, encode_file(groups))
+    for name in sections:
+        shutil.rmtree(cache / name.strip("/"), ignore_errors=True)
+
+
+def _select(sections: Mapping[str, Section], laws: tuple[str, ...]) -> dict[str, Section]:
+    chosen = {}
+    for law in laws:
+        matches = {name: build for name, build in sections.items() if f"/{law.strip('/')}/" in f"{name}/"}
+        if not matches:
+            raise click.BadParameter(f"{law!r} is none of {', '.join(sections)}", param_hint="--law")
+        chosen |= matches
+    return chosen
+
+
+@click.command(help=__doc__)
+@click.option(
+    "--law", "laws", multiple=True, help="Redo only this: bkr, limit/bkr, exact/l1, limit or exact."
+)
+@click.option(
+    "--output", type=click.Path(dir_okay=False, path_type=Path), help="Default: tables/nulldist.h5."
+)
+@click.option("--workers", type=click.IntRange(1), default=os.cpu_count(), help="Default: all cores.")
+@click.option(
+    "--cache",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=Path(__file__).resolve().parents[1] / ".table-cache",
+    help="Where finished jobs wait for a restart. Delete it after changing numerical code.",
+)
+def main(laws: tuple[str, ...], output: Path | None, workers: int, cache: Path) -> None:
+    output = output or data_directory() / "nulldist.h5"
+    sections = limit.sections() | finite.sections()
+    base = output if laws and output.exists() else None
+    with ProcessPoolExecutor(workers) as executor:
+        try:
+            generate(_select(sections, laws) if laws else sections, output, executor, cache, base)
+        except OSError as error:
+            raise click.ClickException(str(error)) from error
+    click.echo(f"wrote {output} ({output.stat().st_size:,} bytes)")
+
+
+if __name__ == "__main__":
+    main()

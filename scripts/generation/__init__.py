@@ -1,0 +1,1 @@
+"""The parts of scripts/generate_tables.py: what to compute, and a resumable way to run it."""

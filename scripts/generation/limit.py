@@ -1,0 +1,7 @@
+"""The /limit groups of the table file."""
+
+from generation.runner import Section
+
+
+def sections() -> dict[str, Section]:
+    return {}

@@ -1,0 +1,192 @@
+"""What every finite-sample law offers, and the results that say how they were got."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nulldist.exact.arguments import Number, read_level, read_points
+
+Method = Literal["exact", "simulated", "limit"]
+Relation = Literal["==", "<=", ">", ">="]
+
+# A value this close to an atom, relatively, is that atom: a statistic computed in floats is rounded.
+ATOM_TOLERANCE = 1e-11
+
+
+@dataclass(frozen=True)
+class Critical:
+    """Reject when T ≥ `value`, which has probability `level`. None, at level 0, if nothing may be rejected.
+
+    `standard_error` (of a simulation) and `error` (of a limit law) are estimates, and refer to `level`.
+    """
+
+    value: float | None
+    level: float
+    method: Method = "exact"
+    standard_error: float | None = None
+    error: float | None = None
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """How one p-value was got, with the estimated standard error or error where it is not exact."""
+
+    method: Method = "exact"
+    standard_error: float | None = None
+    error: float | None = None
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Family:
+    """A statistic's laws for all sample sizes. factor · (T - centre · n) · n^power tends to `limit`."""
+
+    name: str
+    statistic: str
+    limit: str
+    limit_statistic: str
+    largest_exact_n: int
+    exact: Callable[..., "FiniteLaw"]
+    # The greatest value and the log of its probability, from n (and m), at any size.
+    top: Callable[..., tuple[float, float]]
+    # The law past `largest_exact_n`, where there is a better one than the limit.
+    corrected: Callable[[int], "FiniteLaw"] | None = None
+    smallest_n: int = 1
+    takes_m: bool = False
+    power: float = 0.0
+    factor: float = 1.0
+    centre: float = 0.0
+    # The limit's error falls like n to the minus this.
+    error_rate: float = 1.0
+
+    def to_limit(self, x: Any, n: Any) -> Any:
+        """The statistic on its limit law's scale."""
+        return self.factor * (x - self.centre * n) * (1.0 * n) ** self.power
+
+    def from_limit(self, y: Any, n: Any) -> Any:
+        return y / (self.factor * (1.0 * n) ** self.power) + self.centre * n
+
+
+class FiniteLaw(ABC):
+    """The null law of a statistic T at one sample size.
+
+    `pmf`, `cdf`, `sf`, their logs, `mean`, `var` and `std` mean what they do on a frozen SciPy
+    distribution. `method` is "exact", "simulated" or "limit".
+    """
+
+    method: Method = "exact"
+
+    def __init__(self, family: Family, n: int, m: int | None = None) -> None:
+        self._family = family
+        self._sizes = (n,) if m is None else (n, m)
+        self.name, self.statistic, self.n, self.m = family.name, family.statistic, n, m
+
+    def __repr__(self) -> str:
+        return f"<{self.name}({', '.join(map(str, self._sizes))}): {self.method} law of {self.statistic}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from nulldist.exact.registry import finite_law
+
+        return finite_law, (self.name, *self._sizes)
+
+    def pmf(self, x: ArrayLike | Number) -> Any:
+        """P(T = x)."""
+        return self._evaluate("==", x, log=False)
+
+    def cdf(self, x: ArrayLike | Number) -> Any:
+        """P(T ≤ x)."""
+        return self._evaluate("<=", x, log=False)
+
+    def sf(self, x: ArrayLike | Number) -> Any:
+        """P(T > x), which leaves out the observed value: a test wants `pvalue`."""
+        return self._evaluate(">", x, log=False)
+
+    def pvalue(self, x: ArrayLike | Number, exact: bool = False) -> Any:
+        """P(T ≥ x); with `exact`, a Fraction, or an object array of them."""
+        if not exact:
+            return self._evaluate(">=", x, log=False)
+        points = read_points(x)
+        if np.isnan(points).any():
+            raise ValueError("x is NaN, which has no exact p-value")
+        fractions = [self._fraction(point) for point in points.ravel().tolist()]
+        return np.array(fractions, dtype=object).reshape(points.shape)[()]
+
+    def logpmf(self, x: ArrayLike | Number) -> Any:
+        return self._evaluate("==", x, log=True)
+
+    def logcdf(self, x: ArrayLike | Number) -> Any:
+        return self._evaluate("<=", x, log=True)
+
+    def logsf(self, x: ArrayLike | Number) -> Any:
+        return self._evaluate(">", x, log=True)
+
+    def logpvalue(self, x: ArrayLike | Number) -> Any:
+        """ln P(T ≥ x), finite where the p-value underflows."""
+        return self._evaluate(">=", x, log=True)
+
+    def critical(self, alpha: Number) -> Critical:
+        """The smallest attained x with P(T ≥ x) ≤ alpha. A float alpha is its exact binary value."""
+        return self._critical(read_level(alpha))
+
+    def accuracy(self, x: Number) -> Accuracy:
+        """How `pvalue(x)` is got, and how far it may be from the truth."""
+        return Accuracy()
+
+    def mean(self) -> float:
+        return self._moments()[0]
+
+    def var(self) -> float:
+        return self._moments()[1]
+
+    def std(self) -> float:
+        return math.sqrt(self.var())
+
+    def _evaluate(self, relation: Relation, x: ArrayLike | Number, log: bool) -> Any:
+        points = read_points(x)
+        known = ~np.isnan(points)
+        result = np.full(points.shape, np.nan)
+        if known.any():
+            result[known] = self._probability(relation, points[known], log)
+        return result[()]
+
+    def _no_rejection(self) -> Critical:
+        log_least = self._family.top(*self._sizes)[1]
+        least = f"{math.exp(log_least):.4g}" if log_least > -700 else f"10^{log_least / math.log(10):.6g}"
+        return Critical(None, 0.0, note=f"no rejection is possible: the smallest p-value is {least}")
+
+    @abstractmethod
+    def _probability(self, relation: Relation, x: np.ndarray, log: bool) -> np.ndarray:
+        """P(T relation x), or its log, for a flat array without NaN."""
+
+    @abstractmethod
+    def _fraction(self, x: float) -> Fraction:
+        """P(T ≥ x) exactly."""
+
+    @abstractmethod
+    def _critical(self, alpha: Fraction) -> Critical: ...
+
+    @abstractmethod
+    def _moments(self) -> tuple[float, float]:
+        """The mean and the variance."""
+
+
+def log_ratio(numerator: int, denominator: int) -> float:
+    """ln of a ratio in [0, 1], to full relative accuracy near 1 and past underflow."""
+    if numerator == 0:
+        return -math.inf
+    if 2 * numerator > denominator:
+        return math.log1p((numerator - denominator) / denominator)
+    shift = max(denominator.bit_length() - numerator.bit_length() - 900, 0)
+    return math.log((numerator << shift) / denominator) - shift * math.log(2)
+
+
+def log_half_plane(n: int) -> float:
+    """ln P(n directions lie in one half-plane): there each two-sided sign statistic is greatest."""
+    return math.log(2 * n) - n * math.log(2)

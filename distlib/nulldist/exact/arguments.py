@@ -26,14 +26,13 @@ def read_size(value: object, name: str = "n") -> int:
 
 
 def read_level(alpha: Number) -> Fraction:
-    from nulldist.precise.numbers import to_fraction
+    if not isinstance(alpha, float | Fraction):
+        from nulldist.precise.numbers import to_fraction
 
-    if isinstance(alpha, float) and not 0 < alpha < 1:
-        raise ValueError(f"alpha must lie strictly between 0 and 1, not {alpha}")
-    level = to_fraction(alpha)
-    if not 0 < level < 1:
+        alpha = to_fraction(alpha)
+    if not 0 < alpha < 1:
         raise ValueError("alpha must lie strictly between 0 and 1; for 5% give 0.05")
-    return level
+    return Fraction(alpha)
 
 
 def read_points(x: ArrayLike | Number) -> np.ndarray:

@@ -10,13 +10,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nulldist.exact.arguments import Number, read_level, read_points
+from nulldist.exact.arguments import LARGEST_N, Number, read_level, read_points
 
 Method = Literal["exact", "simulated", "limit"]
 Relation = Literal["==", "<=", ">", ">="]
 
 # A value this close to an atom, relatively, is that atom: a statistic computed in floats is rounded.
-ATOM_TOLERANCE = 1e-11
+_ATOM_TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,12 @@ class Family:
     limit: str
     limit_statistic: str
     largest_exact_n: int
-    exact: Callable[..., "FiniteLaw"]
+    # The exact law from n (and m), computed from nothing.
+    compute: Callable[..., "FiniteLaw"]
     # The greatest value and the log of its probability, from n (and m), at any size.
     top: Callable[..., tuple[float, float]]
+    # The exact law from the table file, or None if that n is not stored.
+    look_up: Callable[["Family", int], "FiniteLaw | None"] | None = None
     # The law past `largest_exact_n`, where there is a better one than the limit.
     corrected: Callable[[int], "FiniteLaw"] | None = None
     smallest_n: int = 1
@@ -82,6 +85,8 @@ class FiniteLaw(ABC):
     """
 
     method: Method = "exact"
+    # An exact law gives floats only past this size.
+    _largest_fraction_n: int = LARGEST_N
 
     def __init__(self, family: Family, n: int, m: int | None = None) -> None:
         self._family = family
@@ -139,6 +144,10 @@ class FiniteLaw(ABC):
         """How `pvalue(x)` is got, and how far it may be from the truth."""
         return Accuracy()
 
+    def atoms(self) -> tuple[np.ndarray, list[int]]:
+        """The attained values in increasing order, and how many of the equally likely outcomes give each."""
+        raise ValueError(f"{self.name} has no list of counts at n = {self.n:,}; use pmf or pvalue")
+
     def mean(self) -> float:
         return self._moments()[0]
 
@@ -161,6 +170,15 @@ class FiniteLaw(ABC):
         least = f"{math.exp(log_least):.4g}" if log_least > -700 else f"10^{log_least / math.log(10):.6g}"
         return Critical(None, 0.0, note=f"no rejection is possible: the smallest p-value is {least}")
 
+    def _critical_fraction(self, alpha: Fraction, digits: int) -> Fraction | None:
+        """The critical value, exactly or to well over `digits` digits."""
+        value = self._critical(alpha).value
+        return None if value is None else Fraction(value)
+
+    def _atoms_near(self, x: float) -> np.ndarray:
+        """Consecutive atoms, among them the nearest two on each side of x. Empty where they are unknown."""
+        return np.empty(0)
+
     @abstractmethod
     def _probability(self, relation: Relation, x: np.ndarray, log: bool) -> np.ndarray:
         """P(T relation x), or its log, for a flat array without NaN."""
@@ -175,6 +193,11 @@ class FiniteLaw(ABC):
     @abstractmethod
     def _moments(self) -> tuple[float, float]:
         """The mean and the variance."""
+
+
+def tolerance(x: Any, typical: float) -> Any:
+    """How near to an atom x must be to stand for it, for a statistic of that typical size."""
+    return _ATOM_TOLERANCE * np.maximum(np.abs(x), typical)
 
 
 def log_ratio(numerator: int, denominator: int) -> float:

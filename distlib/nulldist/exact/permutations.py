@@ -6,9 +6,12 @@ below (`below`), and the points that are both (`corner`).
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
+from nulldist.exact.counts import add_shifted
 
 Term = Callable[[int, Any, Any, Any], Any]
 
@@ -34,6 +37,31 @@ def hoeffding_denominator(n: int) -> int:
 
 def bkr_denominator(n: int) -> int:
     return n**5
+
+
+@dataclass(frozen=True)
+class RankStatistic:
+    """A statistic as an integer sum over a denominator. Its sums lie `step` apart below the `greatest`."""
+
+    symbol: str
+    term: Term
+    denominator: Callable[[int], int]
+    step: Callable[[int], int]
+    greatest: Callable[[int], int]
+    ways_to_greatest: int
+
+
+STATISTICS = {
+    "hoeffding": RankStatistic(
+        "D_n",
+        hoeffding_term,
+        hoeffding_denominator,
+        lambda n: 4 - n % 2 * 2,
+        lambda n: math.perm(n, 5) // 30,
+        8,
+    ),
+    "bkr": RankStatistic("B_n", bkr_term, bkr_denominator, lambda n: 1, lambda n: (n**5 - n) // 30, 1),
+}
 
 
 def permutation_sums(term: Term, permutations: np.ndarray) -> np.ndarray:
@@ -89,21 +117,10 @@ def count_sums(term: Term, n: int, step: int) -> tuple[list[int], list[int]]:
         layer = {}
         while sources:
             used, parts = sources.popitem()
-            layer[used] = _add_shifted(parts, step, count_type)
+            layer[used] = add_shifted(parts, count_type, step)
     ((least, counts),) = layer.values()
     attained = np.flatnonzero(counts)
     return (least + step * attained).tolist(), counts[attained].tolist()
-
-
-def _add_shifted(parts: list[tuple[int, np.ndarray]], step: int, count_type: type) -> tuple[int, np.ndarray]:
-    least = min(start for start, _ in parts)
-    total: np.ndarray = np.zeros(max((start - least) // step + len(part) for start, part in parts), count_type)
-    for start, part in parts:
-        shift, remainder = divmod(start - least, step)
-        if remainder:
-            raise ValueError(f"the sums do not lie on a lattice of step {step}")
-        total[shift : shift + len(part)] += part
-    return least, total
 
 
 def _rank_type(n: int) -> type:

@@ -81,5 +81,5 @@ def _read_sizes(chosen: Family, n: int, m: int | None) -> tuple[int, ...]:
 def _build(name: str, *sizes: int) -> FiniteLaw:
     chosen = FAMILIES[name]
     if sizes[0] <= chosen.largest_exact_n:
-        return chosen.exact(*sizes)
+        return (chosen.look_up and chosen.look_up(chosen, *sizes)) or chosen.compute(*sizes)
     return chosen.corrected(*sizes) if chosen.corrected else LimitLaw(chosen, *sizes)

@@ -1,0 +1,85 @@
+"""Null laws at the sample size in hand, each on its statistic's own scale.
+
+A law has SciPy's `pmf`, `cdf`, `sf`, `mean` and `var`, and also `pvalue(x)` = P(T ≥ x) and `critical(alpha)`.
+"""
+
+from nulldist.exact.law import Accuracy, Critical, FiniteLaw
+from nulldist.exact.power import hodges_power
+from nulldist.exact.registry import law_within_range as _law
+
+__all__ = [
+    "Accuracy",
+    "Critical",
+    "FiniteLaw",
+    "bkr",
+    "blumen",
+    "hodges",
+    "hodges_power",
+    "hoeffding",
+    "l1",
+    "oja_nyblom_t",
+    "oja_nyblom_u",
+    "one_sided",
+]
+
+
+def hodges(n: int) -> FiniteLaw:
+    """Hodges' H_n = n - 2K, K being the fewest points in a half-plane. Exact to n = 10⁹, fractions to 10⁵.
+
+    >>> hodges(15).pvalue(13, exact=True)
+    Fraction(195, 16384)
+    >>> round(float(hodges(83_556).logpvalue(83_556)), 3)
+    -57904.579
+    """
+    return _law("hodges", n)
+
+
+def l1(n: int) -> FiniteLaw:
+    """nL_n, the sum of the absolute sign statistics over the n directions. Exact to n = 250.
+
+    >>> l1(20).critical(0.05).value
+    128
+    """
+    return _law("l1", n)
+
+
+def blumen(n: int) -> FiniteLaw:
+    """Blumen's 2W_φ with φ = cos πu, whose limit is χ²₂. Exact to n = 32.
+
+    >>> round(blumen(16).critical(0.05).level, 4)
+    0.0439
+    """
+    return _law("blumen", n)
+
+
+def oja_nyblom_u(n: int) -> FiniteLaw:
+    """W_φ with φ = 1 - 2u, which is 4 times Ajne's A_n. Exact to n = 120."""
+    return _law("oja_nyblom_u", n)
+
+
+def oja_nyblom_t(n: int) -> FiniteLaw:
+    """W_φ with φ = u³/3 - u²/2 + 1/12. Exact to n = 28."""
+    return _law("oja_nyblom_t", n)
+
+
+def one_sided(n: int, m: int) -> FiniteLaw:
+    """Larocque and Labarre's S, given m points in quadrants II and IV. Exact to n = 10⁶, fractions to 20,000.
+
+    >>> round(float(one_sided(40, 18).pvalue(23)), 3)
+    0.559
+    """
+    return _law("one_sided", n, m)
+
+
+def hoeffding(n: int) -> FiniteLaw:
+    """Hoeffding's D_n (not 30D). Exact for n = 5 to 16; after that the limit law, corrected by simulation.
+
+    >>> hoeffding(5).atoms()[1]
+    [16, 96, 8]
+    """
+    return _law("hoeffding", n)
+
+
+def bkr(n: int) -> FiniteLaw:
+    """Blum, Kiefer and Rosenblatt's B_n. Exact for n = 2 to 16; after that the limit law, corrected by simulation."""
+    return _law("bkr", n)

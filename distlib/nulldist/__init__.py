@@ -13,12 +13,28 @@ from nulldist._version import __version__ as __version__
 if TYPE_CHECKING:
     from nulldist._errors import AccuracyError as AccuracyError
     from nulldist._errors import TableError as TableError
+    from nulldist.stats.result import TestResult as TestResult
+    from nulldist.stats.sign_tests import blumen_test as blumen_test
+    from nulldist.stats.sign_tests import daniels_test as daniels_test
+    from nulldist.stats.sign_tests import hodges_ajne_test as hodges_ajne_test
+    from nulldist.stats.sign_tests import hodges_test as hodges_test
+    from nulldist.stats.sign_tests import l1_test as l1_test
+    from nulldist.stats.sign_tests import one_sided_test as one_sided_test
+    from nulldist.stats.sign_tests import score_test as score_test
     from nulldist.tables.store import table_path as table_path
 
 # Public name -> defining module. Each loads on first use, which keeps `import nulldist` quick.
 _PUBLIC = {
     "AccuracyError": "_errors",
     "TableError": "_errors",
+    "TestResult": "stats.result",
+    "hodges_test": "stats.sign_tests",
+    "l1_test": "stats.sign_tests",
+    "blumen_test": "stats.sign_tests",
+    "score_test": "stats.sign_tests",
+    "one_sided_test": "stats.sign_tests",
+    "daniels_test": "stats.sign_tests",
+    "hodges_ajne_test": "stats.sign_tests",
     "table_path": "tables.store",
 }
 

@@ -1,0 +1,97 @@
+"""The choice of method, and p-values by counting every case or by drawing cases at random."""
+
+import math
+import numbers
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nulldist.stats.result import Tail
+
+METHODS = {
+    "auto": "auto",
+    "exact": "exact",
+    "limit": "limit",
+    "asymptotic": "limit",
+    "permutation": "permutation",
+    "sign-flip": "permutation",
+}
+USUAL_RESAMPLES = 9_999
+FEWEST_USUAL_RESAMPLES = 999
+MOST_RESAMPLES = 10**8
+# Work is counted in elementary array operations, of about a nanosecond each.
+QUICK_WORK = 3e9
+MOST_WORK = 3e11
+_BATCH_ELEMENTS = 2**17
+# A case this close to the observed one, relatively, equals it: both were rounded.
+_SLACK = 1e-11
+
+Seed = int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str
+    rng: np.random.Generator
+    resamples: int | None
+
+
+def read_options(method: str, rng: Any, n_resamples: int | None) -> Options:
+    chosen = METHODS.get(method.replace("_", "-")) if isinstance(method, str) else None
+    if chosen is None:
+        raise ValueError(f"method must be 'auto', 'exact', 'limit' or 'permutation', not {method!r}")
+    if n_resamples is not None:
+        if isinstance(n_resamples, bool) or not isinstance(n_resamples, numbers.Integral):
+            raise TypeError(f"n_resamples must be an integer, not {type(n_resamples).__name__}")
+        if not 1 <= n_resamples <= MOST_RESAMPLES:
+            raise ValueError(f"n_resamples must lie between 1 and {MOST_RESAMPLES:,}")
+        n_resamples = int(n_resamples)
+    if isinstance(rng, np.random.RandomState):
+        rng = rng.randint(2**31, size=4)
+    try:
+        # A fixed default seed: the same data always give the same p-value.
+        generator = np.random.default_rng(0 if rng is None else rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)("rng must be a non-negative integer or a NumPy Generator") from None
+    return Options(chosen, generator, n_resamples)
+
+
+def batches(total: int, width: int) -> Iterator[range]:
+    """0..total in runs short enough that `width` numbers for each stay in the cache."""
+    step = max(1, _BATCH_ELEMENTS // width)
+    return (range(start, min(start + step, total)) for start in range(0, total, step))
+
+
+def reaches(values: np.ndarray, observed: float, unit: float) -> np.ndarray:
+    """Which values are at least the observed one. `unit` is the statistic's typical size."""
+    return values >= observed - _SLACK * max(abs(observed), unit)
+
+
+def enumerated_tail(method: str, reached: np.ndarray, weights: np.ndarray) -> Tail:
+    pvalue = math.fsum(weights[reached].tolist()) / math.fsum(weights.tolist())
+    return Tail(pvalue, method, 0.0, notes=("every case was counted, so there is no sampling error",))
+
+
+def sampled_tail(
+    method: str, draw: Callable[[int], np.ndarray], options: Options, *, width: int, work: float
+) -> Tail:
+    """(k + 1)/(B + 1), where k of B resamples reach the observed value; `draw(size)` says which do.
+
+    One resample holds `width` numbers and costs `work`.
+    """
+    total = options.resamples
+    if total is None:
+        total = USUAL_RESAMPLES if work * USUAL_RESAMPLES <= QUICK_WORK else FEWEST_USUAL_RESAMPLES
+    if total * work > MOST_WORK:
+        raise ValueError(
+            f"{total:,} resamples of so large a sample are past the limit on work, which allows "
+            f"{int(MOST_WORK / work):,}; lower n_resamples, or use a test with a limit law"
+        )
+    reached = sum(int(np.count_nonzero(draw(len(run)))) for run in batches(total, width))
+    pvalue = (reached + 1) / (total + 1)
+    note = f"{reached:,} of {total:,} resamples reached the statistic"
+    if not reached:
+        note += ", so the p-value may be much smaller"
+    return Tail(pvalue, method, math.sqrt(pvalue * (1 - pvalue) / total), notes=(note,))

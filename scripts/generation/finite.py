@@ -117,7 +117,7 @@ def _build(name: str, runner: Runner) -> dict[str, Group]:
         by_n = dict.fromkeys(("start", "length", "denominator"), ("n",))
         groups[f"/exact/{name}/counts"] = Group(pack(counts), attrs, by_n)
     if tails := {n: one.ring_tails for n, one in computed.items() if one.ring_tails}:
-        arrays = {
+        arrays: dict[str, np.ndarray] = {
             "n": np.repeat(list(tails), [len(row) for row in tails.values()]).astype(np.int32),
             # Single precision, since the last bit of a logarithm differs between machines.
             "edge": np.concatenate([ring_edges(n) for n in tails]).astype(np.float32),

@@ -47,7 +47,7 @@ def blumen(n: int) -> FiniteLaw:
     """Blumen's 2W_φ with φ = cos πu, whose limit is χ²₂. Exact to n = 32.
 
     >>> round(blumen(16).critical(0.05).level, 4)
-    0.0439
+    0.0498
     """
     return _law("blumen", n)
 
@@ -81,5 +81,5 @@ def hoeffding(n: int) -> FiniteLaw:
 
 
 def bkr(n: int) -> FiniteLaw:
-    """Blum, Kiefer and Rosenblatt's B_n. Exact for n = 2 to 16; after that the limit law, corrected by simulation."""
+    """Blum, Kiefer and Rosenblatt's B_n. Exact for n = 2 to 16; after that the corrected limit law."""
     return _law("bkr", n)

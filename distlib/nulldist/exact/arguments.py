@@ -26,13 +26,15 @@ def read_size(value: object, name: str = "n") -> int:
 
 
 def read_level(alpha: Number) -> Fraction:
-    if not isinstance(alpha, float | Fraction):
+    if isinstance(alpha, float | Fraction):
+        level = alpha
+    else:
         from nulldist.precise.numbers import to_fraction
 
-        alpha = to_fraction(alpha)
-    if not 0 < alpha < 1:
+        level = to_fraction(alpha)
+    if not 0 < level < 1:
         raise ValueError("alpha must lie strictly between 0 and 1; for 5% give 0.05")
-    return Fraction(alpha)
+    return Fraction(level)
 
 
 def read_points(x: ArrayLike | Number) -> np.ndarray:

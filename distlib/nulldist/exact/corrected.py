@@ -16,7 +16,8 @@ from nulldist.exact.law import Accuracy, Family, tolerance
 from nulldist.exact.permutations import STATISTICS
 from nulldist.tables.store import read_group
 
-DEGREE = 4
+# The least degree at which the residuals are as small as the simulation's noise at every level.
+_DEGREE = 4
 # The outer slopes are taken over this many levels, about a decade, to steady them.
 _SLOPE_SPAN = 6
 _EXTRAPOLATED = "below 1e-5 the tail is extrapolated from the simulation, and no error is known"
@@ -35,7 +36,7 @@ class Fit:
 
 def _powers(n: np.ndarray | float) -> np.ndarray:
     # 16/n rather than 1/n keeps the normal equations well scaled.
-    return np.power.outer(16 / n, np.arange(1, DEGREE + 1))
+    return np.power.outer(16 / n, np.arange(1, _DEGREE + 1))
 
 
 def _quantile_per_probability(levels: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
@@ -54,7 +55,9 @@ def fit_quantiles(family: Family) -> Fit:
     covariances = np.linalg.inv(np.einsum("nl,ni,nj->lij", weights, design, design))
     coefficients = np.einsum("lij,nj,nl->li", covariances, design, weights * (quantiles - limit))
     millions = table["permutations"].sum(dtype=np.int64) // 10**6
-    description = f"the limit law corrected in 1/n, from {millions} million permutations at n = {sizes[0]} to {sizes[-1]}"
+    description = (
+        f"the limit corrected in 1/n, from {millions} million permutations of {sizes[0]} to {sizes[-1]}"
+    )
     return Fit(levels, limit, coefficients, covariances, description)
 
 

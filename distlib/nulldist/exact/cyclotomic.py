@@ -31,7 +31,7 @@ def _lag_coordinates(n: int) -> np.ndarray:
 
 
 def squared_length_coordinates(masks: np.ndarray, n: int) -> np.ndarray:
-    """Integer coordinates of |Σ s_j ζ^j|², one row a sign vector. Equal values have equal rows, and only they."""
+    """Integer coordinates of |Σ s_j ζ^j|², a row for each mask. Rows are equal just when values are."""
     signs = (1 - 2 * (masks >> np.arange(n)[:, None] & 1)).astype(np.int8)
     lags = np.array([(signs[lag:] * signs[: n - lag]).sum(axis=0, dtype=np.int8) for lag in range(n)])
     return (lags.T @ _lag_coordinates(n)).astype(np.int64)

@@ -12,7 +12,7 @@ from nulldist.exact.lattice import LatticeLaw, log_complement, mean_and_variance
 from nulldist.exact.law import Family, FiniteLaw, log_half_plane
 
 _COUNTED_UP_TO = 2000
-# Each series serves its own side of the median of H/√n. There the first term left out is below e⁻¹⁰⁰ of the sum.
+# Each series serves its side of the median of H/√n, where the first term left out is below e⁻¹⁰⁰ of it.
 _MEDIAN = 1.9
 _TERMS = 8
 # The mass above this many √n is below 1e-29.

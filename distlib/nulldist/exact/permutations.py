@@ -67,7 +67,7 @@ STATISTICS = {
 def permutation_sums(term: Term, permutations: np.ndarray) -> np.ndarray:
     """The integer sum of `term` for each row, a permutation of 0..n-1. O(n²) a row; n ≤ 10,000."""
     n = permutations.shape[1]
-    ranks = np.ascontiguousarray(permutations.T, dtype=_rank_type(n))
+    ranks: np.ndarray = np.ascontiguousarray(permutations.T, dtype=_rank_type(n))
     corners = np.zeros_like(ranks)
     for left in range(n - 1):
         corners[left + 1 :] += ranks[left + 1 :] > ranks[left]
@@ -92,7 +92,7 @@ def sum_terms(term: Term, ranks: np.ndarray, corners: np.ndarray) -> np.ndarray:
     """The sum of `term` down each column of ranks and corner counts."""
     n = len(ranks)
     wide = np.int32 if n <= _INT32_UP_TO else np.int64
-    total = np.zeros(ranks.shape[1], wide)
+    total: np.ndarray = np.zeros(ranks.shape[1], wide)
     for left in range(n):
         total += term(n, left, ranks[left].astype(wide), corners[left].astype(wide))
     return total.astype(np.int64)

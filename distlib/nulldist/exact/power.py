@@ -17,7 +17,7 @@ def hodges_power(probabilities: ArrayLike, h: int, *, exact: bool = False) -> An
     """P(H_n ≥ h) for independent signs that are positive with the given probabilities.
 
     The probabilities are in the order of the points' lines through the centre, by angle. For a rule
-    K ≤ k, h is n - 2k. The float has an absolute error of about 1e-16·√n; `exact` gives a Fraction.
+    K ≤ k, h is n - 2k. The float has an absolute error below about n·1e-16; `exact` gives a Fraction.
 
     >>> hodges_power(["1/2"] * 7, 7, exact=True)
     Fraction(7, 64)
@@ -43,8 +43,6 @@ def hodges_power(probabilities: ArrayLike, h: int, *, exact: bool = False) -> An
 
 
 def _read_probabilities(probabilities: ArrayLike, exact: bool) -> list[Any]:
-    from nulldist.precise.numbers import to_fraction
-
     given = np.asarray(probabilities, dtype=object if exact else float)
     if given.ndim != 1 or not given.size:
         raise ValueError("probabilities must be a flat, non-empty sequence with one entry for each point")
@@ -52,7 +50,11 @@ def _read_probabilities(probabilities: ArrayLike, exact: bool) -> list[Any]:
         raise ValueError(
             f"the power takes up to {_MAX_N:,} probabilities, and up to {_MAX_EXACT_N} with exact=True"
         )
-    chances = [to_fraction(chance) for chance in given] if exact else given.tolist()
+    chances = given.tolist()
+    if exact:
+        from nulldist.precise.numbers import to_fraction
+
+        chances = [to_fraction(chance) for chance in chances]
     if not all(0 <= chance <= 1 for chance in chances):
         raise ValueError("probabilities must lie between 0 and 1")
     return chances

@@ -31,7 +31,7 @@ class Resultants:
         self._far_masks = far_masks << few
 
     def in_rings(self, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Between the first and last of `radii`: sign vectors as bit masks, their orbits' sizes, their rings."""
+        """The sign vectors from the first radius to the last: their bit masks, orbit sizes and rings."""
         half_angle = math.pi / (2 * self._n)
         sine, cosine = math.sin(half_angle), math.cos(half_angle)
         near, far = self._in_box(radii[0] * cosine, radii[-1], radii[-1] * sine)

@@ -29,4 +29,5 @@ def atom_rounded_up(law: FiniteLaw, x: float, last_place: float) -> RoundedAtom 
         return None
     if np.count_nonzero(distances <= _ISOLATION * last_place) == 1:
         return RoundedAtom(float(atoms[distances.argmin()]), alone=True)
-    return RoundedAtom(lowest, alone=False) if len(atoms) else None
+    # A smooth approximation has no atoms to drop, save the greatest value.
+    return RoundedAtom(lowest, alone=False) if len(atoms) or law.pvalue(x) == 0 else None

@@ -1,0 +1,63 @@
+"""Finite-sample laws beside what one would do without them: enumerate, simulate, or sum binomials."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import stats
+
+from benchmarks.timing import Row, best_times
+from check_finite_samples import fresh_rank_statistics, sign_statistics
+from nulldist.exact.registry import FAMILIES, finite_law
+
+_DRAWS = 100_000
+
+
+def _simulate_signs(name: str, n: int) -> float:
+    signs = 2.0 * np.random.default_rng(0).integers(0, 2, (_DRAWS, n), dtype=bool) - 1
+    return float(np.quantile(sign_statistics(name, signs), 0.95))
+
+
+def _from_nothing(name: str, n: int) -> Row:
+    ours, theirs = best_times(
+        lambda: FAMILIES[name].compute(n).critical(0.05), lambda: _simulate_signs(name, n), repeats=3
+    )
+    return Row(f"exact {name}({n}) from nothing, 5% point", "10⁵ simulated samples, NumPy", ours, theirs)
+
+
+def _hodges_by_scipy(n: int, h: np.ndarray) -> np.ndarray:
+    terms = np.arange(8)[:, None]
+    return 2 * h * stats.binom.pmf((n + h) // 2 + terms * h, n, 0.5).sum(axis=0)
+
+
+def _one_sided_by_integers(n: int, m: int, s: int) -> float:
+    """Theorem 2.2, with F's first sum kept as a running total."""
+    outer, tails = 0, {}
+    for x in range(m, m // 2 - 1, -1):
+        tails[x] = 2 * outer + (2 * x - m + 1) * math.comb(m, x)
+        outer += math.comb(m, x)
+    return sum(tails.get(s - y, 2**m * (s - y < m)) * math.comb(n - m, y) for y in range(n - m + 1)) / 2**n
+
+
+def rows() -> Iterator[Row]:
+    for name, n in (("l1", 100), ("l1", 200), ("oja_nyblom_u", 100), ("oja_nyblom_t", 24), ("blumen", 24)):
+        yield _from_nothing(name, n)
+
+    atoms = np.arange(4000, 24_000, 2)
+    ours, theirs = best_times(
+        lambda: FAMILIES["hodges"].compute(10**7).pvalue(atoms), lambda: _hodges_by_scipy(10**7, atoms)
+    )
+    yield Row("hodges(10⁷), 10⁴ p-values", "(3.4) on scipy.stats.binom", ours, theirs)
+
+    ours, theirs = best_times(
+        lambda: FAMILIES["one_sided"].compute(10**4, 5000).pvalue(5150),
+        lambda: _one_sided_by_integers(10**4, 5000, 5150),
+        repeats=2,
+    )
+    yield Row("one_sided(10⁴, 5000) from nothing, one p-value", "Theorem 2.2 on math.comb", ours, theirs)
+
+    ours, theirs = best_times(
+        lambda: finite_law("bkr", 50).critical(0.05),
+        lambda: list(fresh_rank_statistics(50, _DRAWS, np.random.default_rng(0))),
+    )
+    yield Row("bkr(50), 5% point, table already read", "10⁵ permutations, NumPy", ours, theirs)

@@ -1,0 +1,143 @@
+"""What holds for every law in the registry, by whichever method it is got."""
+
+import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import nulldist as nd
+from nulldist.exact.approximate import LimitLaw
+from nulldist.exact.registry import FAMILIES, finite_law
+
+every = pytest.mark.parametrize("name", FAMILIES)
+
+
+def sizes(name, n):
+    return (n, n // 3) if FAMILIES[name].takes_m else (n,)
+
+
+@every
+def test_scipy_conventions(name):
+    law = getattr(nd.exact, name)(*sizes(name, 11))
+    values, counts = law.atoms()
+    masses = np.array(counts) / sum(counts)
+    assert all(type(count) is int and count > 0 for count in counts)
+    np.testing.assert_array_equal(law.pmf(values), masses)
+    np.testing.assert_array_equal(law.pmf((values[1:] + values[:-1]) / 2), 0)
+    np.testing.assert_allclose(law.cdf(values), masses.cumsum(), rtol=1e-13)
+    np.testing.assert_array_equal(law.sf(values), [*law.pvalue(values[1:]), 0])
+    np.testing.assert_allclose(np.exp(law.logpvalue(values)), law.pvalue(values), rtol=1e-14)
+    assert law.mean() == pytest.approx(masses @ values)
+    assert law.std() ** 2 == pytest.approx(masses @ (values - law.mean()) ** 2)
+    assert FAMILIES[name].top(*sizes(name, 11)) == pytest.approx((values[-1], math.log(masses[-1])))
+
+
+@every
+@pytest.mark.parametrize("n", [9, 30, 5000, 10**18])
+def test_odd_arguments(name, n):
+    law = finite_law(name, *sizes(name, n))
+    x = [[-math.inf, -1e308, math.nan], [1e308, math.inf, 10**400]]
+    np.testing.assert_array_equal(law.pvalue(x), [[1, 1, math.nan], [0, 0, 0]])
+    np.testing.assert_array_equal(law.cdf(x), [[0, 0, math.nan], [1, 1, 1]])
+    np.testing.assert_array_equal(law.pmf(x), [[0, 0, math.nan], [0, 0, 0]])
+    assert law.sf([]).shape == (0,)
+    assert isinstance(law.pvalue(Fraction(1, 3)), float)
+    assert pickle.loads(pickle.dumps(law)).critical(0.2) == law.critical(0.2)
+
+
+@every
+def test_critical_compares_exactly(name):
+    law = finite_law(name, *sizes(name, 10))
+    values = law.atoms()[0]
+    for value, following in list(zip(values[1:], [*values[2:], None], strict=True))[::-7]:
+        level = law.pvalue(value, exact=True)
+        assert (law.critical(level).value, law.critical(level).level) == (value, float(level))
+        assert law.critical(level - Fraction(1, 10**40)).value == following
+    nothing = law.critical(1e-9)
+    assert (nothing.value, nothing.level) == (None, 0)
+    assert "no rejection is possible" in nothing.note
+
+
+@every
+@pytest.mark.parametrize("alpha", [0.999, 0.5, 0.05, 1e-4, 1e-7, 1e-30])
+def test_every_size_gets_an_answer(name, alpha):
+    limit = FAMILIES[name].largest_exact_n
+    for n in (limit + 1, 10 * limit, 10**18):
+        law = finite_law(name, *sizes(name, n))
+        critical = law.critical(alpha)
+        if critical.value is None:
+            assert n < 200
+            continue
+        assert critical.method == law.method != "exact"
+        assert 0 < critical.level <= alpha
+        # At n = 10^18 the spacing of floats near n/2 shows in the one-sided test's level.
+        assert law.pvalue(critical.value) == pytest.approx(critical.level, rel=1e-5)
+        assert critical.note
+
+
+@pytest.mark.parametrize(("name", "n"), [("hodges", 10**5), ("hodges", 10**8 + 1), ("one_sided", 10**5)])
+def test_stated_error_of_the_limit_covers_the_true_one(name, n):
+    limit, truth = LimitLaw(FAMILIES[name], *sizes(name, n)), finite_law(name, *sizes(name, n))
+    for alpha in (0.9, 0.5, 0.05, 1e-3, 1e-6, 1e-20):
+        atom = truth.critical(alpha).value
+        x = np.array([atom, atom + 0.001])
+        error = np.abs(limit.pvalue(x) - truth.pvalue(x)).max()
+        assert error < limit.accuracy(atom).error < 50 * error
+
+
+@every
+def test_sizes_are_checked(name):
+    law, rest = getattr(nd.exact, name), sizes(name, 0)[1:]
+    for n, cause in (
+        (0, "at least"),
+        (-3, "at least"),
+        (7.5, "integer"),
+        (math.nan, "integer"),
+        (10**19, "10.18"),
+    ):
+        with pytest.raises(ValueError, match=cause):
+            law(n, *rest)
+    for n in ("7", None, True):
+        with pytest.raises(TypeError, match="integer"):
+            law(n, *rest)
+    assert law(np.int64(7), *rest) is law(7.0, *rest)
+
+
+@pytest.mark.parametrize("name", [name for name, family in FAMILIES.items() if not family.corrected])
+def test_past_the_exact_range_the_limit_is_named(name):
+    for n in (FAMILIES[name].largest_exact_n + 1, 10**18):
+        with pytest.raises(ValueError, match=f"limit law nulldist.{FAMILIES[name].limit}"):
+            getattr(nd.exact, name)(*sizes(name, n))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("hoeffding", 4), "at least 5"),
+        (("one_sided", 10), "needs m"),
+        (("one_sided", 10, 11), "between 0 and n"),
+        (("hodges", 10, 3), "takes no m"),
+        (("bkr_y", 10), "use bkr"),
+        (("tau_star", 10), "hoeffding or bkr"),
+        (("hodgse", 10), "did you mean hodges"),
+        (("anderson_darling", 10), "no finite-sample law"),
+    ],
+)
+def test_errors_name_the_cause(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        finite_law(*arguments)
+
+
+@pytest.mark.parametrize("alpha", [0, 1, 5, -0.1, math.nan, math.inf, "5"])
+def test_levels_are_checked(alpha):
+    with pytest.raises(ValueError, match="between 0 and 1"):
+        nd.exact.hodges(10).critical(alpha)
+
+
+def test_threads_agree():
+    law, x = nd.exact.blumen(25), np.linspace(0.1, 9, 24)
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(law.pvalue, x)) == law.pvalue(x).tolist()

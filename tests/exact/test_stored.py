@@ -1,0 +1,56 @@
+"""The /exact groups of the table file against the laws computed afresh."""
+
+import numpy as np
+import pytest
+
+import nulldist as nd
+from generation import finite, finite_simulation
+from nulldist.exact.counts import stored_counts
+from nulldist.exact.registry import FAMILIES
+from nulldist.tables.store import read_group
+
+
+@pytest.mark.parametrize(
+    ("name", "n"),
+    [
+        *[
+            ("hodges", 200),
+            ("l1", 12),
+            ("l1", 130),
+            ("blumen", 24),
+            ("oja_nyblom_u", 59),
+            ("oja_nyblom_t", 22),
+        ],
+        *[("one_sided", 13), ("hoeffding", 12), ("bkr", 12)],
+    ],
+)
+def test_file_holds_what_the_generator_computes(name, n):
+    computed, table = finite.compute(name, n), read_group(f"/exact/{name}/critical").arrays
+    row = table["n"].tolist().index(n)
+    np.testing.assert_array_equal(
+        [table[key][row] for key in ("value", "level", "previous")], computed.critical
+    )
+    assert stored_counts(name, n) == computed.counts
+
+
+def test_stored_critical_values_bracket_their_levels():
+    table, law = read_group("/exact/l1/critical").arrays, nd.exact.l1(77)
+    assert (law.pvalue(table["value"][76]) <= table["alpha"]).all()
+    assert (law.pvalue(table["previous"][76]) > table["alpha"]).all()
+    np.testing.assert_array_equal(law.sf(table["previous"][76]), table["level"][76])
+
+
+def test_simulation_is_seeded(monkeypatch):
+    monkeypatch.setattr(finite_simulation, "JOB_SIZE", finite_simulation.BATCH)
+    first, again, other = (finite_simulation.simulate(17, job)["bkr"][0].tolist() for job in (0, 0, 1))
+    assert first == again != other
+
+
+def test_a_missing_file_is_done_without_and_a_damaged_one_is_named(tmp_path, monkeypatch):
+    damaged = nd.table_path().read_bytes()[:-100]
+    monkeypatch.setenv("NULLDIST_TABLE_FILE", str(tmp_path / "tables.h5"))
+    for name in ("l1", "blumen"):
+        assert FAMILIES[name].look_up(FAMILIES[name], 9) is None
+    (tmp_path / "tables.h5").write_bytes(damaged)
+    with pytest.raises(nd.TableError, match="damaged"):
+        stored_counts("l1", 9)

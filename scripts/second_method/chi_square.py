@@ -1,0 +1,49 @@
+"""Sums of chi-square variables, finite or not, with a normal term and a shift."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import arb, arb_series, ctx
+
+from second_method.balls import ball, series_terms
+from second_method.contour import find_vertex, invert
+from second_method.law import SecondLaw, Values, from_tail
+from second_method.spectra import Products
+from second_method.transform import Term, Transform
+
+_SEARCH_BITS = 128
+
+
+class ChiSquareSum(SecondLaw):
+    def __init__(self, terms: Sequence[Term], sigma: Fraction = Fraction(0), shift: Fraction = Fraction(0)):
+        self._terms = [term for term in terms if term.weight and (term.df or term.nc)]
+        self._sigma, self._shift = sigma, shift
+        self.support = (
+            -math.inf if sigma or any(term.weight < 0 for term in self._terms) else shift,
+            math.inf if sigma or any(term.weight > 0 for term in self._terms) else shift,
+        )
+
+    def _cumulant_series(self, order: int) -> list[arb]:
+        """Taylor coefficients of K(s), up to s^order and at least s²."""
+        series = [arb(0), ball(self._shift), ball(self._sigma**2 / 2)] + [arb(0)] * (order - 2)
+        for term in self._terms:
+            for k, total in enumerate(term.spectrum.power_sums(len(series) - 1), 1):
+                series[k] += (2 * term.scale()) ** k * total * (ball(term.df / k) + term.noncentrality()) / 2
+        return series
+
+    def enclose_moment(self, order: int) -> arb:
+        with series_terms(order + 1):
+            return arb_series(self._cumulant_series(order)).exp()[order] * math.factorial(order)
+
+    def enclose(self, x: Fraction, bits: int) -> Values:
+        with ctx.workprec(_SEARCH_BITS):
+            _, mean, half_variance = self._cumulant_series(2)
+            upper = ball(x) > mean
+            transform = Transform(self._terms, self._sigma, x - self._shift)
+            vertex = find_vertex(transform, 1 if upper else -1, (2 * half_variance).sqrt())
+        # Products of eigenvalues are evaluated as expanded polynomials, which cancel.
+        guard = 64 + bits // 3 if any(isinstance(term.spectrum, Products) for term in self._terms) else 40
+        with ctx.workprec(64 * math.ceil((bits + guard) / 64)):
+            tail, density = invert(Transform(self._terms, self._sigma, x - self._shift), vertex, bits)
+        return from_tail(tail, density, upper=upper)

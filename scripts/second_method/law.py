@@ -1,0 +1,84 @@
+"""What every law of the second method offers: balls of a requested relative accuracy."""
+
+import math
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import NamedTuple
+
+from flint import arb, ctx
+
+from second_method.balls import ball, middle, plus_minus
+
+_MAX_BITS = 20_000
+_MAX_NEWTON_STEPS = 8
+
+
+class Values(NamedTuple):
+    cdf: arb
+    sf: arb
+    pdf: arb
+
+
+def from_tail(tail: arb, pdf: arb, *, upper: bool) -> Values:
+    """The other tail keeps the absolute accuracy of this one, so that 1 - 1e-300 is not just 1."""
+    with ctx.workprec(_MAX_BITS):
+        other = 1 - tail
+    return Values(other, tail, pdf) if upper else Values(tail, other, pdf)
+
+
+def _bits(digits: int) -> int:
+    return math.ceil(digits * math.log2(10))
+
+
+class SecondLaw(ABC):
+    support: tuple[Fraction | float, Fraction | float] = (0, math.inf)
+
+    @abstractmethod
+    def enclose(self, x: Fraction, bits: int) -> Values:
+        """Balls at an x inside the support, aiming at `bits` relative bits in each."""
+
+    @abstractmethod
+    def enclose_moment(self, order: int) -> arb:
+        """E X^order at FLINT's current precision."""
+
+    def values(self, x: Fraction, digits: int) -> Values:
+        """cdf, sf and pdf, each to `digits` digits. At an end of the support the pdf is given as 0."""
+        if not self.support[0] < x < self.support[1]:
+            return from_tail(arb(0), arb(0), upper=x >= self.support[1])
+        wanted = _bits(digits)
+        bits = wanted + 8
+        while bits <= _MAX_BITS:
+            with ctx.workprec(bits + 32):
+                values = self.enclose(x, bits)
+            reached = min(value.rel_accuracy_bits() for value in values)
+            if reached >= wanted:
+                return values
+            bits += wanted - reached + 16 if reached > 0 else bits
+        raise ArithmeticError(f"the second method did not reach {digits} digits at x = {x}")
+
+    def moment(self, order: int, digits: int) -> arb:
+        with ctx.workprec(_bits(digits) + 64 + 8 * order):
+            return self.enclose_moment(order)
+
+    def quantile(self, level: Fraction, near: Fraction, digits: int, *, upper: bool) -> arb:
+        """The x with tail probability `level`, by Newton's method from a claimed value `near`.
+
+        One step is enough from a good claim. Its quadratic remainder is an estimate: the density is taken
+        to change at most 1000 times faster than the smaller tail, both relatively.
+        """
+        if level > Fraction(1, 2):
+            level, upper = 1 - level, not upper
+        for _ in range(_MAX_NEWTON_STEPS):
+            values = self.values(near, digits)
+            if values.pdf.is_zero():
+                break
+            with ctx.workprec(_bits(digits) + 64):
+                excess = (values.sf if upper else values.cdf) - ball(level)
+                step = excess / values.pdf if upper else -excess / values.pdf
+                residual = abs(excess) / ball(level)
+                if residual < max(1e-12, 10.0 ** (2 - digits)):
+                    return ball(near) + step + plus_minus(1000 * residual * step)
+                if residual > 0.5:
+                    break
+            near += middle(step)
+        raise ArithmeticError("the claimed quantile is far from the true one")

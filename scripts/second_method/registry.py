@@ -1,0 +1,104 @@
+"""The second method of each law, under the name that nulldist gives it."""
+
+import ast
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from second_method.chi_square import ChiSquareSum
+from second_method.hodges import Hodges
+from second_method.l1 import L1
+from second_method.law import SecondLaw
+from second_method.one_sided import OneSided
+from second_method.residues import Blumen, OjaNyblom
+from second_method.spectra import Products, Pronic, Single, Squares
+from second_method.transform import Term
+
+_ONE = Fraction(1)
+_PAIRS = Products(Squares(), 2)
+_BKR = Term(_PAIRS, _ONE, 4)
+
+Numbers = Fraction | int | Sequence[Fraction | int]
+
+
+class NoSecondMethodError(LookupError):
+    pass
+
+
+def _bkr_mobius(d: int) -> SecondLaw:
+    return ChiSquareSum([Term(Products(Squares(), d), _ONE, 2 * d)])
+
+
+def _bkr_combined(b: Fraction) -> SecondLaw:
+    return ChiSquareSum([_BKR._replace(df=Fraction(3)), Term(Products(Squares(), 3), Fraction(b), 6)])
+
+
+def _bkr_weighted(weight: str) -> SecondLaw:
+    if weight != "anderson_darling":
+        raise NoSecondMethodError(f"bkr_weighted({weight!r}) has no second method")
+    return ChiSquareSum([Term(Products(Pronic(), 2), _ONE)])
+
+
+def _bkr_local(q: Mapping[tuple[int, int], Fraction]) -> SecondLaw:
+    shifts = [
+        Term(Single(), Fraction(1, (j * k) ** 2), 4, Fraction(0), Fraction(j * k * value) ** 2, 4)
+        for (j, k), value in q.items()
+    ]
+    return ChiSquareSum([_BKR, *shifts])
+
+
+def _weighted_chi2(
+    weights: Sequence[Fraction | int], df: Numbers = 1, nc: Numbers = 0, sigma: Fraction | int = 0
+) -> SecondLaw:
+    dfs, ncs = (given if isinstance(given, Sequence) else [given] * len(weights) for given in (df, nc))
+    terms = [
+        Term(Single(), Fraction(weight), df=Fraction(degrees), nc=Fraction(shift))
+        for weight, degrees, shift in zip(weights, dfs, ncs, strict=True)
+    ]
+    return ChiSquareSum(terms, Fraction(sigma))
+
+
+BUILDERS: dict[str, Callable[..., SecondLaw]] = {
+    "hodges": Hodges,
+    "l1": L1,
+    "blumen": Blumen,
+    "oja_nyblom_u": lambda: OjaNyblom(2),
+    "oja_nyblom_t": lambda: OjaNyblom(4),
+    "bkr": lambda: ChiSquareSum([_BKR]),
+    "bkr_y": lambda: ChiSquareSum([Term(_PAIRS, _ONE / 2)]),
+    "hoeffding": lambda: ChiSquareSum([_BKR], shift=-_ONE / 36),
+    "tau_star": lambda: ChiSquareSum([Term(_PAIRS, 36 * _ONE, 4)], shift=-_ONE),
+    "cramer_von_mises": lambda: ChiSquareSum([Term(Squares(), _ONE, 2)]),
+    "anderson_darling": lambda: ChiSquareSum([Term(Pronic(), _ONE)]),
+    "bkr_mobius": _bkr_mobius,
+    "bkr_combined": _bkr_combined,
+    "bkr_weighted": _bkr_weighted,
+    "bkr_local": _bkr_local,
+    "weighted_chi2": _weighted_chi2,
+    "one_sided_limit": lambda fraction: OneSided(Fraction(fraction)),
+}
+
+
+def _literal(node: ast.expr, source: str) -> Any:
+    """A Python literal, with its decimals read exactly."""
+    if isinstance(node, ast.List | ast.Tuple):
+        return tuple(_literal(item, source) for item in node.elts)
+    if isinstance(node, ast.Dict):
+        pairs = zip(node.keys, node.values, strict=True)
+        return {_literal(key, source): _literal(value, source) for key, value in pairs if key}
+    value = ast.literal_eval(node)
+    return Fraction(ast.get_source_segment(source, node) or "") if isinstance(value, float) else value
+
+
+def second_law(spec: str) -> SecondLaw:
+    """The law written as "bkr_y", "bkr_mobius(3)" or "weighted_chi2([0.6, 0.3], df=2)"."""
+    name = spec.partition("(")[0]
+    if name not in BUILDERS:
+        raise NoSecondMethodError(
+            f"{spec} has no second method: add one to scripts/second_method/registry.py"
+        )
+    call = ast.parse(spec, mode="eval").body
+    if not isinstance(call, ast.Call):
+        return BUILDERS[name]()
+    options = {str(keyword.arg): _literal(keyword.value, spec) for keyword in call.keywords}
+    return BUILDERS[name](*(_literal(argument, spec) for argument in call.args), **options)

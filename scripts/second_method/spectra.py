@@ -1,0 +1,173 @@
+"""Sets of eigenvalues λ = 1/n, n an integer, each known by log Π(1 - λw) and by its power sums.
+
+The logarithm is right modulo 4πi for w off the real axis, which fixes the square root of the product.
+On the axis only its real part is used.
+"""
+
+import cmath
+import math
+from abc import ABC, abstractmethod
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import acb, acb_poly, arb, ctx, fmpz_poly
+
+from second_method.balls import plus_minus, round_up
+
+# Eigenvalues with λ|w| above 2^-3 are multiplied out, so each term of the rest's series gains 3 bits.
+_BITS_PER_TERM = 3
+_MAX_EXPLICIT = 4**14
+# An expanded product cancels more as its degree grows.
+_BLOCK = 128
+
+
+class Spectrum(ABC):
+    @property
+    def first(self) -> int:
+        """The reciprocal of the largest eigenvalue."""
+        return 1
+
+    @abstractmethod
+    def log_product(self, w: acb) -> acb: ...
+
+    @abstractmethod
+    def power_sums(self, count: int) -> list[arb]:
+        """Σ λ^k for k = 1, ..., count."""
+
+
+@dataclass(frozen=True)
+class Single(Spectrum):
+    """The eigenvalue 1. Its logarithm is the principal one, so any real multiplicity is right."""
+
+    def log_product(self, w: acb) -> acb:
+        return (1 - w).log()
+
+    def power_sums(self, count: int) -> list[arb]:
+        return [arb(1)] * count
+
+
+@dataclass(frozen=True)
+class Squares(Spectrum):
+    """1/j², with the product sinh(u)/u, u = π√-w."""
+
+    def reciprocal(self, j: int) -> int:
+        return j * j
+
+    def log_product(self, w: acb) -> acb:
+        u = arb.pi() * (-w).sqrt()
+        return u + ((1 - (-2 * u).exp()) / (2 * u)).log()
+
+    def power_sums(self, count: int) -> list[arb]:
+        return [arb(2 * k).zeta() for k in range(1, count + 1)]
+
+
+@dataclass(frozen=True)
+class Pronic(Spectrum):
+    """1/j(j+1), with the product cosh(u)/(-πw), u = π√(-w - 1/4)."""
+
+    @property
+    def first(self) -> int:
+        return 2
+
+    def reciprocal(self, j: int) -> int:
+        return j * (j + 1)
+
+    def log_product(self, w: acb) -> acb:
+        u = arb.pi() * (-w - 0.25).sqrt()
+        return u + (1 + (-2 * u).exp()).log() - (-2 * arb.pi() * w).log()
+
+    def power_sums(self, count: int) -> list[arb]:
+        # Partial fractions, which cancel about 3 bits for each power.
+        with ctx.workprec(ctx.prec + 3 * count):
+            zetas = [arb(2 * i).zeta() for i in range(count // 2 + 1)]
+            return [
+                (-1) ** k * 2 * sum(math.comb(2 * k - 2 * i - 1, k - 1) * zetas[i] for i in range(k // 2 + 1))
+                for k in range(1, count + 1)
+            ]
+
+
+@dataclass(frozen=True)
+class Products(Spectrum):
+    """All products of `dimension` eigenvalues of `factor`."""
+
+    factor: Squares | Pronic
+    dimension: int
+
+    @property
+    def first(self) -> int:
+        return self.factor.first**self.dimension
+
+    def power_sums(self, count: int) -> list[arb]:
+        return [total**self.dimension for total in self.factor.power_sums(count)]
+
+    def multiplicities(self, limit: int) -> Counter[int]:
+        """How often each 1/n with n <= limit occurs."""
+        counts = Counter({1: 1})
+        for _ in range(self.dimension):
+            before, counts = counts, Counter()
+            for n, count in before.items():
+                j = 1
+                while (product := n * self.factor.reciprocal(j)) <= limit:
+                    counts[product] += count
+                    j += 1
+        return counts
+
+    def log_product(self, w: acb) -> acb:
+        point = complex(w)
+        limit = 4 ** math.ceil(math.log(max(abs(point), 2) * 2**_BITS_PER_TERM * 1.001, 4))
+        split = _split(self, limit, ctx.prec)
+        by_bit = [math.prod(block(w) for block in blocks) for blocks in split.by_bit]
+        root = acb(1)
+        for value in by_bit[:0:-1]:
+            root = root * root * value
+        # What has no polynomial square root takes its branch from the sum of its factors' arguments.
+        odd = _log_anywhere(acb(by_bit[0]))
+        angle = math.fsum(map(cmath.phase, map(point.__rsub__, split.odd)))
+        turns = round((angle - float(odd.imag)) / math.tau) if odd.is_finite() else 0
+        return (
+            2 * _log_anywhere(root) + odd + acb(split.cut, 2 * turns * arb.pi() + split.cut) - split.rest(w)
+        )
+
+
+def _log_anywhere(z: acb) -> acb:
+    """A logarithm modulo 2πi that stays narrow where z straddles the negative axis."""
+    return (-z).log() + acb(0, arb.pi()) if z.real < 0 else z.log()
+
+
+class _Split(NamedTuple):
+    by_bit: list[list[acb_poly]]  # Π(1 - w/n) over the n whose multiplicity has bit 0, 1, ... set
+    odd: list[float]
+    rest: acb_poly  # -log Π(1 - w/n) over the n past the limit
+    cut: arb
+
+
+@lru_cache(maxsize=512)
+def _split(spectrum: Products, limit: int, bits: int) -> _Split:
+    if limit > _MAX_EXPLICIT:
+        raise ArithmeticError("this tail needs too many explicit eigenvalues")
+    counts = spectrum.multiplicities(limit)
+    by_bit = []
+    for bit in range(max(counts.values(), default=1).bit_length()):
+        roots = sorted(n for n, count in counts.items() if count >> bit & 1)
+        blocks = math.ceil(len(roots) / _BLOCK)
+        products = [_expand(roots[start::blocks]) for start in range(blocks)]
+        by_bit.append([acb_poly(product) * (1 / arb(product[0])) for product in products])
+    terms = bits // _BITS_PER_TERM
+    # The error of the k-th power sum is multiplied by |w|^k.
+    with ctx.workprec(round_up(bits + terms * (limit.bit_length() - _BITS_PER_TERM) + 32)):
+        sums = spectrum.power_sums(terms)
+        powers = [arb(count) for count in counts.values()]
+        for k in range(terms):
+            powers = [power / n for power, n in zip(powers, counts, strict=True)]
+            sums[k] -= sum(powers)
+    rest = acb_poly([0, *(total / k for k, total in enumerate(sums, 1))])
+    cut = plus_minus(sums[0] * limit / 2 ** (_BITS_PER_TERM * terms))
+    return _Split(by_bit, [float(n) for n, count in counts.items() if count & 1], rest, cut)
+
+
+def _expand(roots: list[int]) -> fmpz_poly:
+    if len(roots) <= 1:
+        return fmpz_poly([roots[0], -1] if roots else [1])
+    return _expand(roots[::2]) * _expand(roots[1::2])

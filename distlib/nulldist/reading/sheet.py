@@ -1,0 +1,217 @@
+"""Telling a file's titles, header and footnotes from its body."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice, pairwise
+
+from nulldist.reading.numerals import Notation, is_missing, is_number
+from nulldist.reading.source import FileSource, ReadOptions, lines, load, quoted
+from nulldist.reading.splitting import Row, split_rows, word_spans
+from nulldist.reading.workbook import ZIP_MAGIC, workbook_rows
+
+_SAMPLED_ROWS = 1000
+_SAMPLED_COLUMNS = 200
+_CAPTION = re.compile(r"(?:table|tab\.|tabelle|tableau|tabla|figure|source|notes?)\b", re.IGNORECASE)
+_SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[-+]?(?:inf|infinity|∞)", re.IGNORECASE)
+
+
+class Sheet:
+    """A table in a file. Its body is read once, a row at a time, so a long file takes little memory.
+
+    `names` has one entry a column, empty where the file gives none. `titles` are the rows above the
+    body, the header among them. `notes` tells of lines with numbers in them that were left out.
+    """
+
+    def __init__(self, source: FileSource, options: ReadOptions, *, max_bytes: int, as_shown: bool) -> None:
+        self.name, content = load(source, max_bytes)
+        self.notes: list[str] = []
+        if content.startswith(ZIP_MAGIC):
+            rows = iter(workbook_rows(self.name, content, options, as_shown))
+        elif options.sheet is not None:
+            raise ValueError(f"{self.name} is no .xlsx workbook, so --sheet does not apply")
+        else:
+            rows = split_rows(self.name, lines(self.name, content, options.encoding), options)
+        head = list(islice(rows, _SAMPLED_ROWS))
+        comments, head = [row for row in head if row.comment], [row for row in head if not row.comment]
+        if not head:
+            raise ValueError(f"{self.name} is empty")
+        self._survey(head)
+        start = self._find_body(head)
+        self.titles, self.sample = head[:start], head[start:]
+        self._find_names(comments)
+        self._spans = self._column_spans()
+        cells = (cell for row in self.sample for cell in row.cells[:_SAMPLED_COLUMNS])
+        self.notation = Notation.of(cells, options.decimal)
+        self._rows = chain(self.sample, rows)
+
+    def error(self, line: int, message: str, column: int | None = None) -> ValueError:
+        place = "" if column is None else f", column {self.label(column)}"
+        return ValueError(f"{self.name}, line {line}{place}: {message}")
+
+    def label(self, column: int) -> str:
+        return quoted(self.names[column]) if column < self.width and self.names[column] else str(column + 1)
+
+    def numeral(self, row: Row, column: int) -> str | None:
+        """The cell as plain decimal text, or None if it is blank."""
+        if is_missing(row.cells[column]):
+            return None
+        try:
+            return self.notation.read(row.cells[column])
+        except ValueError as error:
+            raise self.error(row.line, str(error), column) from None
+
+    def body(self, ragged: bool = False) -> Iterator[Row]:
+        """The rows, each of `width` cells. With `ragged`, a short row may be taken to lack its last cells."""
+        held: list[Row] = []
+        width, headings = self.width, [row.cells for row in self.titles]
+        for row in self._rows:
+            if not row.cells[0][-1:].isdigit() or len(row.cells) != width:
+                if row.cells in headings:
+                    continue
+                if self._is_prose(row) and len(held) < _SAMPLED_ROWS:
+                    held.append(row)
+                    continue
+                if label := next(filter(_SUMMARY.fullmatch, row.cells[:2]), None):
+                    raise self.error(
+                        row.line, f"{quoted(label)} marks a summary of the rows; delete the line"
+                    )
+            if held:
+                raise self.error(held[0].line, f"{_shown(held[0])} is text among the rows; put # before it")
+            yield row if len(row.cells) == width else self._fit(row, ragged)
+        self.notes += [f"line {row.line}, {_shown(row)}, is left out as a footnote" for row in held[:3]]
+
+    def _survey(self, head: list[Row]) -> None:
+        """Find the usual width of a row of numbers, and which columns mostly hold numbers."""
+        counted = [(row, sum(map(_is_numeric, row.cells[:_SAMPLED_COLUMNS]))) for row in head]
+        widths: Counter[int] = Counter()
+        for row, count in counted:
+            widths[len(row.cells)] += 100 * count**2 // min(len(row.cells), _SAMPLED_COLUMNS)
+        if not any(count for _, count in counted):
+            raise ValueError(f"{self.name} has no rows of numbers; its last line is {_shown(head[-1])}")
+        self.width = max(widths, key=lambda width: (widths[width], width))
+        usual = [row.cells for row, count in counted if count and len(row.cells) == self.width]
+        self.numeric = []
+        for column in range(self.width):
+            filled = [cells[column] for cells in usual[:50] if not is_missing(cells[column])]
+            filled = filled or [cells[column] for cells in usual if not is_missing(cells[column])]
+            if filled and 2 * sum(map(_is_numeric, filled)) >= len(filled):
+                self.numeric.append(column)
+
+    def _tally(self, row: Row) -> tuple[int, int]:
+        """How many numbers, and how many words, the row has where numbers belong."""
+        cells = [row.cells[column] for column in self.numeric[:_SAMPLED_COLUMNS] if column < len(row.cells)]
+        numbers = sum(map(_is_numeric, cells))
+        return numbers, len(cells) - numbers - sum(map(is_missing, cells))
+
+    def _is_prose(self, row: Row) -> bool:
+        filled = [cell for cell in row.cells if not is_missing(cell)]
+        numbers = sum(map(_is_numeric, filled))
+        if not filled or (filled[0][0].isdigit() and not filled[0][-1].isalpha()):
+            return False
+        if _CAPTION.match(filled[0]) and self._tally(row)[1]:
+            return True
+        if row.text is not None and len(row.cells) != self.width:
+            return not _is_numeric(filled[0]) and 2 * numbers < len(filled) - 1 + (numbers == 0)
+        sentence = len(filled) < self.width or " " in filled[0]
+        return numbers == 0 and self._tally(row)[1] > 0 and sentence and filled[0] == row.cells[0]
+
+    def _find_body(self, head: list[Row]) -> int:
+        """The body starts under the last row of words that no full row of numbers precedes."""
+        start = 0
+        for index, row in enumerate(head):
+            numbers, words = self._tally(row)
+            if numbers and not words and (len(row.cells) >= self.width or _is_numeric(row.cells[0])):
+                break
+            if (not numbers and (words or not all(map(is_missing, row.cells)))) or self._is_prose(row):
+                if start and not words and len(row.cells) >= self.width and self._is_header(head[start - 1]):
+                    break  # A labelled row whose numbers are all missing.
+                start = index + 1
+        else:
+            start = next(index for index, row in enumerate(head) if any(map(_is_numeric, row.cells)))
+        for row in head[:start]:
+            if self._tally(row)[0] and not _CAPTION.match(row.cells[0]):
+                self.notes.append(f"line {row.line}, {_shown(row)}, is left out as a title")
+        return start
+
+    def _is_header(self, row: Row) -> bool:
+        return self._tally(row) == (0, min(len(self.numeric), _SAMPLED_COLUMNS))
+
+    def _find_names(self, comments: list[Row]) -> None:
+        self.headings = [cells for row in self.titles[-3:] if (cells := self._as_heading(row))]
+        if not self.headings:
+            self.headings = [row.cells for row in comments if len(row.cells) == self.width]
+            self.headings = [cells for cells in self.headings if all(" " not in cell for cell in cells)]
+
+        def merit(cells: list[str]) -> int:
+            return sum(not is_missing(cell) and cell[0] not in "([" for cell in cells[: self.width])
+
+        names = max(reversed(self.headings), key=merit, default=[])
+        while len(names) > self.width and not names[-1]:
+            names = names[:-1]
+        self.width = max(self.width, len(names))
+        self.names = names + [""] * (self.width - len(names))
+
+    def _as_heading(self, row: Row) -> list[str] | None:
+        cells = row.cells
+        if _CAPTION.match(cells[0]) and (row.text is not None or not self._is_header(row)):
+            return None
+        if row.text is not None and len(cells) > self.width:
+            cells = re.split(r"\s{2,}|\t", row.text.strip())
+            if len(cells) != self.width:
+                wide = any(len(other.cells) == len(row.cells) for other in self.sample)
+                return row.cells if wide else None
+        if len(cells) == self.width - 1 and self._has_row_names():
+            return ["", *cells]
+        if 1 < len(cells) < self.width and row.text is None and all(cells):
+            used = max(column for column in range(self.width) if column in self.numeric or column == 0)
+            if used >= len(cells) and row is self.titles[-1] and all(" " not in cell for cell in cells):
+                raise self.error(
+                    self.sample[0].line,
+                    f"{self.width} cells, but line {row.line} names {len(cells)} columns; "
+                    "if the commas are decimal marks, separate the cells with semicolons",
+                )
+            return cells if used < len(cells) else None
+        return cells if len(cells) >= self.width else None
+
+    def _has_row_names(self) -> bool:
+        """R and pandas write a first column of row names, for which the header has no cell."""
+        firsts = [row.cells[0] for row in self.sample]
+        counts = [[str(start + place) for place in range(len(firsts))] for start in (0, 1)]
+        quoted_names = all((row.text or "").startswith('"') for row in self.sample)
+        return self.width > 2 and (0 not in self.numeric or quoted_names or firsts in counts)
+
+    def _column_spans(self) -> list[tuple[int, int]]:
+        """Where each column lies in a line, if spaces have been used to line the columns up."""
+        full = [row.text for row in self.sample if row.text is not None and len(row.cells) == self.width]
+        if self.width > _SAMPLED_COLUMNS:
+            return []
+        columns = zip(*map(word_spans, full), strict=False)
+        spans = [(min(start for start, _ in column), max(end for _, end in column)) for column in columns]
+        return spans if all(left[1] < right[0] for left, right in pairwise(spans)) else []
+
+    def _fit(self, row: Row, ragged: bool) -> Row:
+        count = len(row.cells)
+        if any(row.cells[self.width :]):
+            raise self.error(row.line, f"{count} cells, where the other rows have {self.width}")
+        if row.text is not None:
+            places = [
+                [column for column, (left, right) in enumerate(self._spans) if start < right and left < end]
+                for start, end in word_spans(row.text)
+            ]
+            lined_up = all(len(place) == 1 for place in places) and len({p[0] for p in places}) == count
+            if lined_up and re.search(r"^\s|\s\s\S", row.text):
+                found = {place[0]: cell for place, cell in zip(places, row.cells, strict=True)}
+                return row._replace(cells=[found.get(column, "") for column in range(self.width)])
+            if not ragged:
+                raise self.error(row.line, f"{count} of {self.width} cells; mark each blank with - or NA")
+        return row._replace(cells=(row.cells + [""] * self.width)[: self.width])
+
+
+def _is_numeric(cell: str) -> bool:
+    return is_number(cell) or _NOT_FINITE.fullmatch(cell) is not None
+
+
+def _shown(row: Row) -> str:
+    return quoted(" ".join(filter(None, row.cells[:20])))

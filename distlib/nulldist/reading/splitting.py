@@ -1,0 +1,136 @@
+"""From lines of text to rows of cells, finding the separator."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+from nulldist.reading.numerals import decimal_mark, is_number
+from nulldist.reading.source import ReadOptions, quoted
+
+SPACES = " "
+_SNIFFED_LINES = 200
+_SNIFFED_CHARACTERS = 2000
+_MAX_CELLS_IN_LINE = 2_000_000
+# In order of preference, where two split a line equally well.
+_DELIMITERS = ("|", "&", "\t", ";", ",", SPACES)
+_DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": SPACES}
+_COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]+[!?]|N/A)|//|%(?:%|\s+[^\W\d]))')
+_DECORATION = re.compile(r"\s*(?:```|~~~|\\(?:begin|end|caption|hline\s*$|\w+rule\s*$)|[-=+:|\s─━│┼]*$)")
+_DECLARED = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
+_MARKUP = re.compile(r"</?(?:i|b|em|strong)>|\*\*|[`$]|\\\\|\\hline|\\(?=%)")
+# A no-break or thin space before three digits is inside a number.
+_WORD = re.compile(r'"[^"]*"|(?:\S|(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9])))+')
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    # Kept where spaces separate the cells, since their places then tell which cell is blank.
+    text: str | None = None
+    comment: bool = False
+
+
+def split_rows(name: str, lines: Iterable[str], options: ReadOptions) -> Iterator[Row]:
+    """The rows that hold anything. Comments above the first of them are kept, as one may be the header."""
+    numbered = (
+        (number, line)
+        for number, line in enumerate(lines, 1)
+        if line[:1].isdigit() or not _DECORATION.match(line)
+    )
+    comments, head = [], []
+    for number, line in numbered:
+        if not _COMMENT.match(line):
+            head.append((number, line))
+        elif not head:
+            comments = [(number, line.lstrip('#%/" \t'))]
+        if len(head) == _SNIFFED_LINES:
+            break
+    declared = _DECLARED.match(head[0][1]) if head else None
+    if declared:
+        del head[0]
+    delimiter = _chosen(options.delimiter) or (declared and declared[1]) or _sniff(head, options)
+    for number, line in comments:
+        yield Row(number, _split_line(line[:_SNIFFED_CHARACTERS], delimiter), comment=True)
+    rest = (item for item in numbered if item[1][0].isdigit() or not _COMMENT.match(item[1]))
+    yield from _rows(name, chain(head, rest), delimiter)
+
+
+def word_spans(text: str) -> list[tuple[int, int]]:
+    return [word.span() for word in _WORD.finditer(text.expandtabs())]
+
+
+def _chosen(delimiter: str | None) -> str | None:
+    delimiter = _DELIMITER_NAMES.get(delimiter or "", delimiter)
+    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n.+-' or delimiter.isdigit()):
+        raise ValueError(
+            f"the delimiter must be comma, semicolon, tab, space or a sign, not {quoted(delimiter)}"
+        )
+    return delimiter
+
+
+def _sniff(head: list[tuple[int, str]], options: ReadOptions) -> str:
+    """Each line votes for the separator that leaves the largest share of its cells as numbers."""
+    texts = [line[:_SNIFFED_CHARACTERS] for _, line in head]
+    commas_are_decimal = decimal_mark(options.decimal) == "," and not any('"' in text for text in texts)
+    votes = dict.fromkeys(_DELIMITERS, 0.0)
+    for text in texts:
+        shares = {}
+        for delimiter in _DELIMITERS:
+            cells = _split_line(text, delimiter)
+            if len(cells) > 1 and not (delimiter == "," and commas_are_decimal):
+                shares[delimiter] = sum(map(is_number, cells)) / max(sum(map(bool, cells)), 1)
+        if shares:
+            best = max(shares, key=shares.__getitem__)
+            votes[best] += shares[best] ** 2
+    best = max(votes, key=votes.__getitem__)
+    if best == "," and _one_column_with_decimal_commas(texts):
+        return ";"
+    if votes[best]:
+        return best
+    # One column, or no numbers: take the separator that most lines hold.
+    held = Counter(d for text in texts for d in _DELIMITERS[:-1] if len(_split_line(text, d)) > 1)
+    return next((d for d, count in held.most_common(1) if 2 * count > len(texts)), ";")
+
+
+def _one_column_with_decimal_commas(texts: list[str]) -> bool:
+    """A one-word name over lines such as 0,25."""
+    name, *rest = (text.strip() for text in texts)
+    return bool(rest) and name.isidentifier() and all(is_number(text) and "." not in text for text in rest)
+
+
+def _split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        plain = line.isascii() and '"' not in line
+        return line.split() if plain else [word.strip('"').strip() for word in _WORD.findall(line)]
+    if delimiter in "|&":
+        line = _MARKUP.sub("", line).strip()
+        if delimiter == "|" and line.startswith("|"):
+            line = line[1:].removesuffix("|")
+    if '"' in line:
+        return [cell.strip() for cell in next(_reader([line.rstrip("\n")], delimiter), [])]
+    return [cell.strip() for cell in line.split(delimiter)]
+
+
+def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _rows(name: str, numbered: Iterator[tuple[int, str]], delimiter: str) -> Iterator[Row]:
+    opening = re.compile(rf'(?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*+$')
+    for number, line in numbered:
+        if len(line) > _MAX_CELLS_IN_LINE < line.count(delimiter) + line.count("\t"):
+            raise ValueError(f"{name}, line {number}: more than the limit of {_MAX_CELLS_IN_LINE:,} cells")
+        try:
+            if delimiter != SPACES and line.count('"') % 2 and opening.search(line):
+                # A quoted cell runs on over the next lines.
+                following = (text for _, text in islice(numbered, _SNIFFED_LINES))
+                cells = [c.strip() for c in next(_reader(chain([line], following), delimiter, strict=True))]
+            else:
+                cells = _split_line(line, delimiter)
+        except csv.Error:
+            raise ValueError(f"{name}, line {number}: a quoted cell is not closed, or is too long") from None
+        if any(cells):
+            yield Row(number, cells, line if delimiter == SPACES else None)

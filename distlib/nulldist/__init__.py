@@ -13,6 +13,14 @@ from nulldist._version import __version__ as __version__
 if TYPE_CHECKING:
     from nulldist._errors import AccuracyError as AccuracyError
     from nulldist._errors import TableError as TableError
+    from nulldist.stats.independence import bkr_sup_test as bkr_sup_test
+    from nulldist.stats.independence import bkr_test as bkr_test
+    from nulldist.stats.independence import hoeffding_test as hoeffding_test
+    from nulldist.stats.independence import pairwise_tests as pairwise_tests
+    from nulldist.stats.interval import bkr_interval as bkr_interval
+    from nulldist.stats.multivariate import bkr_combined_test as bkr_combined_test
+    from nulldist.stats.multivariate import bkr_joint_test as bkr_joint_test
+    from nulldist.stats.multivariate import bkr_mobius_test as bkr_mobius_test
     from nulldist.stats.result import TestResult as TestResult
     from nulldist.stats.sign_tests import blumen_test as blumen_test
     from nulldist.stats.sign_tests import daniels_test as daniels_test
@@ -35,6 +43,14 @@ _PUBLIC = {
     "one_sided_test": "stats.sign_tests",
     "daniels_test": "stats.sign_tests",
     "hodges_ajne_test": "stats.sign_tests",
+    "hoeffding_test": "stats.independence",
+    "bkr_test": "stats.independence",
+    "bkr_sup_test": "stats.independence",
+    "pairwise_tests": "stats.independence",
+    "bkr_joint_test": "stats.multivariate",
+    "bkr_mobius_test": "stats.multivariate",
+    "bkr_combined_test": "stats.multivariate",
+    "bkr_interval": "stats.interval",
     "table_path": "tables.store",
 }
 

@@ -10,8 +10,6 @@ import numpy as np
 
 from nulldist.stats.result import counted
 
-NAN_POLICIES = ("raise", "omit", "propagate")
-
 
 @dataclass(frozen=True)
 class Column:
@@ -89,7 +87,7 @@ def read_frame(data: Any) -> dict[Any, Column]:
 
 def join(columns: list[Column], nan_policy: str) -> Sample:
     """Columns paired by position, with their gaps treated as `nan_policy` says."""
-    if nan_policy not in NAN_POLICIES:
+    if nan_policy not in ("raise", "omit", "propagate"):
         raise ValueError(f"nan_policy must be 'raise', 'omit' or 'propagate', not {nan_policy!r}")
     require_equal_lengths(columns)
     names, values = tuple(c.name for c in columns), tuple(c.values for c in columns)

@@ -10,7 +10,7 @@ import numpy as np
 
 from nulldist.stats.result import Tail
 
-METHODS = {
+_METHODS = {
     "auto": "auto",
     "exact": "exact",
     "limit": "limit",
@@ -18,12 +18,12 @@ METHODS = {
     "permutation": "permutation",
     "sign-flip": "permutation",
 }
-USUAL_RESAMPLES = 9_999
-FEWEST_USUAL_RESAMPLES = 999
-MOST_RESAMPLES = 10**8
+_USUAL_RESAMPLES = 9_999
+_FEWEST_USUAL_RESAMPLES = 999
+_MOST_RESAMPLES = 10**8
 # Work is counted in elementary array operations, of about a nanosecond each.
-QUICK_WORK = 3e9
-MOST_WORK = 3e11
+_QUICK_WORK = 3e9
+_MOST_WORK = 3e11
 _BATCH_ELEMENTS = 2**17
 # A case this close to the observed one, relatively, equals it: both were rounded.
 _SLACK = 1e-11
@@ -39,14 +39,14 @@ class Options:
 
 
 def read_options(method: str, rng: Any, n_resamples: int | None) -> Options:
-    chosen = METHODS.get(method.replace("_", "-")) if isinstance(method, str) else None
+    chosen = _METHODS.get(method.replace("_", "-")) if isinstance(method, str) else None
     if chosen is None:
         raise ValueError(f"method must be 'auto', 'exact', 'limit' or 'permutation', not {method!r}")
     if n_resamples is not None:
         if isinstance(n_resamples, bool) or not isinstance(n_resamples, numbers.Integral):
             raise TypeError(f"n_resamples must be an integer, not {type(n_resamples).__name__}")
-        if not 1 <= n_resamples <= MOST_RESAMPLES:
-            raise ValueError(f"n_resamples must lie between 1 and {MOST_RESAMPLES:,}")
+        if not 1 <= n_resamples <= _MOST_RESAMPLES:
+            raise ValueError(f"n_resamples must lie between 1 and {_MOST_RESAMPLES:,}")
         n_resamples = int(n_resamples)
     if isinstance(rng, np.random.RandomState):
         rng = rng.randint(2**31, size=4)
@@ -74,6 +74,24 @@ def enumerated_tail(method: str, reached: np.ndarray, weights: np.ndarray) -> Ta
     return Tail(pvalue, method, 0.0, notes=("every case was counted, so there is no sampling error",))
 
 
+def is_quick(work: float) -> bool:
+    """Whether the fewest usual resamples, at `work` each, take no more than a few seconds."""
+    return work * _FEWEST_USUAL_RESAMPLES <= _QUICK_WORK
+
+
+def count_resamples(options: Options, work: float) -> int:
+    """How many resamples to draw at `work` each. It refuses more than a few minutes' worth."""
+    total = options.resamples
+    if total is None:
+        total = _USUAL_RESAMPLES if work * _USUAL_RESAMPLES <= _QUICK_WORK else _FEWEST_USUAL_RESAMPLES
+    if total * work > _MOST_WORK:
+        raise ValueError(
+            f"{total:,} resamples of so large a sample are past the limit on work, which allows "
+            f"{int(_MOST_WORK / work):,}; lower n_resamples, or use a test with a limit law"
+        )
+    return total
+
+
 def sampled_tail(
     method: str, draw: Callable[[int], np.ndarray], options: Options, *, width: int, work: float
 ) -> Tail:
@@ -81,14 +99,7 @@ def sampled_tail(
 
     One resample holds `width` numbers and costs `work`.
     """
-    total = options.resamples
-    if total is None:
-        total = USUAL_RESAMPLES if work * USUAL_RESAMPLES <= QUICK_WORK else FEWEST_USUAL_RESAMPLES
-    if total * work > MOST_WORK:
-        raise ValueError(
-            f"{total:,} resamples of so large a sample are past the limit on work, which allows "
-            f"{int(MOST_WORK / work):,}; lower n_resamples, or use a test with a limit law"
-        )
+    total = count_resamples(options, work)
     reached = sum(int(np.count_nonzero(draw(len(run)))) for run in batches(total, width))
     pvalue = (reached + 1) / (total + 1)
     note = f"{reached:,} of {total:,} resamples reached the statistic"

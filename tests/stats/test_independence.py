@@ -114,6 +114,13 @@ def test_large_samples_are_exact():
     assert marginal_test(x, x).statistic == grid / n**6
 
 
+def test_large_tied_samples_with_many_values():
+    """Along the diagonal in pairs, n²T_n is 2k(n - 2k) at both points of the k-th pair."""
+    n = 140_000
+    x = np.arange(n) // 2
+    assert nd.bkr_test(x, x).statistic == sum(2 * (k * (n - k)) ** 2 for k in range(2, n + 1, 2)) / n**5
+
+
 def test_large_integers_do_not_tie():
     x = 2**62 + np.arange(8)
     assert nd.hoeffding_test(x, np.arange(8)).method == "exact"

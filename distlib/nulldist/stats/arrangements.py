@@ -84,7 +84,9 @@ class Points:
             heights = np.empty_like(y_codes)
             np.put_along_axis(heights, x_codes, y_codes, axis=1)
             return cls(x, y, heights)
-        return cls(x, y, np.sort(x_codes * y.size + y_codes, axis=1) - x.codes * y.size)
+        keys = (x_codes * y.size + y_codes).astype(np.int32 if x.size * y.size < 2**31 else np.int64)
+        keys.sort(axis=1)
+        return cls(x, y, keys - x.codes * y.size)
 
     @cached_property
     def permutations(self) -> np.ndarray:
@@ -92,7 +94,10 @@ class Points:
         if not self.y.tied:
             return self.heights
         places, bits = np.arange(self.n), self.n.bit_length()
-        order = np.sort(self.heights << bits | places, axis=1) & (1 << bits) - 1
+        if self.y.size <= 2**16:  # NumPy sorts 16-bit keys by radix.
+            order = np.argsort(self.heights.astype(np.uint16), axis=1, kind="stable")
+        else:
+            order = np.sort(self.heights << bits | places, axis=1) & (1 << bits) - 1
         ranks = np.empty_like(order)
         np.put_along_axis(ranks, order, places, axis=1)
         return ranks
@@ -126,7 +131,7 @@ class Points:
         """n²T_n at every distinct y, for each distinct x in turn."""
         kind: type = np.int32 if self.n < 2**15 else np.int64
         through: np.ndarray = self.y.through.astype(kind)
-        steps = np.lib.stride_tricks.sliding_window_view(
+        steps: np.ndarray = np.lib.stride_tricks.sliding_window_view(
             np.repeat(np.array([0, self.n], kind), self.y.size), self.y.size
         )
         excess: np.ndarray = np.zeros((len(self.heights), self.y.size), kind)

@@ -12,6 +12,17 @@ from nulldist.stats.result import counted
 
 
 @dataclass(frozen=True)
+class Named:
+    """An array with a name for messages, as a pandas column has."""
+
+    name: str
+    values: np.ndarray
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return self.values
+
+
+@dataclass(frozen=True)
 class Column:
     """Integers or floats, as they were given: as floats, large integers would tie."""
 

@@ -1,0 +1,106 @@
+"""How often each test, with method="auto", rejects a true hypothesis at 5% on rounded data."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import click
+import numpy as np
+from numpy.random import Generator
+from rich.console import Console
+from rich.progress import track
+
+import nulldist as nd
+
+ALPHA = 0.05
+# ALPHA times one more than this is whole, so resampling costs no level.
+RESAMPLES = 99
+
+Test = Callable[..., nd.TestResult]
+Draw = Callable[[Generator, int], np.ndarray]
+
+
+def rounded(step: float, rng: Generator, n: int, columns: int = 2) -> np.ndarray:
+    return np.round(np.round(rng.normal(size=(columns, n)) / step) * step, 10)
+
+
+def rare(rng: Generator, n: int) -> np.ndarray:
+    return rng.poisson([[0.2], [0.3]], (2, n))
+
+
+def binary_and_continuous(rng: Generator, n: int) -> np.ndarray:
+    return np.stack([rng.random(n) < 0.2, rng.normal(size=n)])
+
+
+def compass(x: np.ndarray, y: np.ndarray, **options: Any) -> nd.TestResult:
+    return nd.hodges_ajne_test(np.round(np.degrees(np.arctan2(y, x)), -1), True, **options)
+
+
+def on_columns(test: Test) -> Test:
+    return lambda *columns, **options: test(np.column_stack(columns), **options)
+
+
+SIGN_TESTS: dict[str, Test] = {
+    "hodges": nd.hodges_test,
+    "l1": nd.l1_test,
+    "blumen": nd.blumen_test,
+    "one_sided": nd.one_sided_test,
+    "daniels": partial(nd.daniels_test, intercept=0, slope=0),
+}
+PAIR_TESTS: dict[str, Test] = {
+    "hoeffding": nd.hoeffding_test,
+    "bkr": nd.bkr_test,
+    "bkr_marginals": partial(nd.bkr_test, measure="marginals"),
+}
+TRIPLE_TESTS = {
+    "bkr_mobius": on_columns(nd.bkr_mobius_test),
+    "bkr_combined": on_columns(nd.bkr_combined_test),
+}
+
+CASES: list[tuple[str, int, Draw, dict[str, Test]]] = [
+    ("normal, to 0.5", 40, partial(rounded, 0.5), SIGN_TESTS),
+    ("normal, to 0.1", 25, partial(rounded, 0.1), SIGN_TESTS),
+    (
+        "normal, to 0.02",
+        2000,
+        partial(rounded, 0.02),
+        {name: SIGN_TESTS[name] for name in ("hodges", "blumen")},
+    ),
+    ("angles, to 10°", 100, partial(rounded, 1e-9), {"hodges_ajne": compass}),
+    ("normal, to 1", 30, partial(rounded, 1), PAIR_TESTS | {"bkr_sup": nd.bkr_sup_test}),
+    ("normal, to 1", 500, partial(rounded, 1), PAIR_TESTS),
+    ("normal, to 0.1", 500, partial(rounded, 0.1), PAIR_TESTS),
+    ("Poisson, means 0.2 and 0.3", 2500, rare, PAIR_TESTS),
+    ("binary and continuous", 600, binary_and_continuous, PAIR_TESTS),
+    ("three normals, to 1", 500, partial(rounded, 1, columns=3), TRIPLE_TESTS),
+]
+
+
+def rejection_rate(test: Test, draw: Draw, n: int, replications: int, seed: int) -> tuple[float, str]:
+    """The share of samples that are rejected, and the method that most of them got."""
+    rng = np.random.default_rng(seed)
+    results = [test(*draw(rng, n), rng=rng, n_resamples=RESAMPLES) for _ in range(replications)]
+    methods = [result.method for result in results]
+    return sum(result.pvalue <= ALPHA for result in results) / replications, max(
+        sorted(set(methods)), key=methods.count
+    )
+
+
+@click.command(help=__doc__)
+@click.option("--replications", type=click.IntRange(1, 10**6), default=4000, show_default=True)
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+def main(replications: int, seed: int) -> None:
+    console = Console(stderr=True)
+    lines = ["| Data | n | Rejected | Commonest method |", "|---|---|---|---|"]
+    for data, n, draw, tests in track(CASES, "Simulating", console=console, disable=not console.is_terminal):
+        rates = {name: rejection_rate(test, draw, n, replications, seed) for name, test in tests.items()}
+        shown = ", ".join(f"{name} {100 * rate:.1f}%" for name, (rate, _) in rates.items())
+        methods = ", ".join(dict.fromkeys(method for _, method in rates.values()))
+        lines.append(f"| {data} | {n} | {shown} | {methods} |")
+    click.echo("\n".join(lines))
+    click.echo(f"\nThe standard error is {100 * math.sqrt(ALPHA * (1 - ALPHA) / replications):.2f} points.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,28 @@
+"""The package's sign statistics on many continuous samples, of shape (2, replications, n)."""
+
+import numpy as np
+
+from nulldist.stats.scores import KNOWN_SCORES
+from nulldist.stats.sign_statistics import hodges_kernel, l1_kernel, one_sided_kernel, score_kernel
+
+
+def two_sided(points: np.ndarray) -> dict[str, np.ndarray]:
+    """nL_n, 2W_φ and H_n."""
+    n = points.shape[-1]
+    signs, sizes = _by_direction(points, np.sign(points[1])), np.ones(n, np.int64)
+    blumen = score_kernel(KNOWN_SCORES["blumen"](np.arange(n) / n), sizes)
+    return {"L1": l1_kernel(sizes)(signs), "Blumen": blumen(signs), "Hodges": hodges_kernel(sizes)(signs)}
+
+
+def one_sided(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """S, and m, the number of points in quadrants II and IV."""
+    signs, mixed = np.sign(points[1]), (points[0] < 0) != (points[1] < 0)
+    # A point of quadrant I or III joins the pool, and leaves a step of zero in its place.
+    nets = np.column_stack([(signs * ~mixed).sum(axis=1), _by_direction(points, signs * mixed)])
+    sizes = np.append(0, np.ones(points.shape[-1], np.int64))
+    return one_sided_kernel(sizes)(nets.astype(np.int64)), mixed.sum(axis=1)
+
+
+def _by_direction(points: np.ndarray, values: np.ndarray) -> np.ndarray:
+    with np.errstate(divide="ignore"):
+        return np.take_along_axis(values, np.argsort(-points[0] / points[1], axis=1), axis=1)

@@ -1,0 +1,99 @@
+"""Rerun the papers' power studies, and compare each cell with the printed one in standard errors.
+
+The results are saved after each block, and a run that was stopped goes on from its file.
+"""
+
+import csv
+import io
+from itertools import groupby
+from pathlib import Path
+
+import click
+from rich.console import Console
+from rich.progress import track
+
+from nulldist._files import write_atomically
+from power.studies import PRINTED_REPLICATIONS, Block, Rows, blocks
+
+FIELDS = ["block", "column", "shift", "test", "printed", "ours", "z", "replications", "seed"]
+DISAGREES_PAST = 3
+
+
+def load(path: Path, replications: int, seed: int) -> Rows:
+    """The rows of an earlier run with the same settings."""
+    if not path.exists():
+        return []
+    reader = csv.DictReader(io.StringIO(path.read_text(encoding="utf-8", errors="replace")))
+    rows = list(reader) if reader.fieldnames == FIELDS else None
+    if rows is None or any(
+        (row["replications"], row["seed"]) != (str(replications), str(seed)) for row in rows
+    ):
+        raise click.UsageError(f"{path} is not from a run with these settings; choose another --output")
+    return rows
+
+
+def save(path: Path, rows: Rows) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, FIELDS, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    write_atomically(path, text.getvalue().encode())
+
+
+def rerun(block: Block, replications: int, seed: int) -> Rows:
+    rows = []
+    for cell in block.run(seed, replications):
+        z = "" if cell.z is None else f"{cell.z:.2f}"
+        values = block.name, cell.column, cell.shift, cell.test, cell.printed, f"{cell.ours:.4f}", z
+        rows.append(dict(zip(FIELDS, [*values, str(replications), str(seed)], strict=True)))
+    return rows
+
+
+def disagrees(row: dict[str, str]) -> bool:
+    return bool(row["z"]) and abs(float(row["z"])) > DISAGREES_PAST
+
+
+def report(rows: Rows) -> str:
+    """Two Markdown tables: the count for each printed table, and every cell that disagrees."""
+    lines = ["| Table | Cells compared | Root mean square of z | Disagree |", "|---|---|---|---|"]
+    for table, group in groupby(sorted(rows, key=_table), _table):
+        compared = [row for row in group if row["z"]]
+        spread = (sum(float(row["z"]) ** 2 for row in compared) / len(compared)) ** 0.5
+        lines.append(f"| {table} | {len(compared)} | {spread:.2f} | {sum(map(disagrees, compared))} |")
+    lines += ["", "| Block | Test | Column: printed, ours (z) |", "|---|---|---|"]
+    cells: dict[tuple[str, str], list[str]] = {}
+    for row in filter(disagrees, rows):
+        shown = f"{row['column']}: {row['printed']}, {row['ours'].removeprefix('0')} ({float(row['z']):+.1f})"
+        cells.setdefault((row["block"], row["test"]), []).append(shown)
+    lines += [f"| {block} | {test} | {'; '.join(shown)} |" for (block, test), shown in cells.items()]
+    return "\n".join(lines)
+
+
+def _table(row: dict[str, str]) -> str:
+    return row["block"].partition(",")[0]
+
+
+@click.command(help=__doc__)
+@click.option(
+    "--output", type=click.Path(dir_okay=False, path_type=Path), default="power-study.csv", show_default=True
+)
+@click.option(
+    "--replications", type=click.IntRange(200, 200_000), default=PRINTED_REPLICATIONS, show_default=True
+)
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@click.option("--only", default="", help='Run the blocks whose name holds this, such as "2002 Table 4".')
+def main(output: Path, replications: int, seed: int, only: str) -> None:
+    chosen = {block.name: block for block in blocks() if only in block.name}
+    if not chosen:
+        raise click.UsageError(f"no block's name holds {only!r}")
+    rows = load(output, replications, seed)
+    done, console = {row["block"] for row in rows}, Console(stderr=True)
+    waiting = [block for name, block in chosen.items() if name not in done]
+    for block in track(waiting, "Simulating", console=console, disable=not console.is_terminal):
+        rows += rerun(block, replications, seed)
+        save(output, rows)
+    click.echo(report([row for row in rows if row["block"] in chosen]))
+
+
+if __name__ == "__main__":
+    main()

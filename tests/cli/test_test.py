@@ -1,0 +1,128 @@
+"""`nulldist test`: each name reaches its function, and mistakes get one line."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import nulldist as nd
+from nulldist.cli.main import main
+
+PRESSURES = str(Path(__file__).parents[2] / "docs/examples/blood-pressure.csv")
+DATA = np.random.default_rng(0).normal(0.3, 1, (10, 3)).round(6)
+A, B, C = DATA.T
+
+
+@pytest.fixture
+def run(capsys):
+    def records(*words):
+        assert main(["test", *words, "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return records
+
+
+@pytest.fixture
+def write(tmp_path):
+    def path_of(text):
+        (tmp_path / "data.csv").write_text(text, encoding="utf-8")
+        return str(tmp_path / "data.csv")
+
+    return path_of
+
+
+@pytest.fixture
+def data(write):
+    return write("a,b,c\n" + "\n".join(",".join(map(str, row)) for row in DATA))
+
+
+def test_blood_pressures_as_text(capsys):
+    assert main(["test", "l1", PRESSURES, "--center", "120", "80"]) == 0
+    shown = capsys.readouterr().out
+    assert all(part in shown for part in ("nL_n = 101", f"{210 / 32768:.6g}", "exact", "systolic, diastolic"))
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("hodges --columns a c --center -1 0.5", lambda: nd.hodges_test(A, C, (-1, 0.5))),
+        ("l1 --columns 1 2", lambda: nd.l1_test(A, B)),
+        ("Blumen --columns a b --method permutation", lambda: nd.blumen_test(A, B, method="permutation")),
+        ("oja_nyblom_u --columns a b", lambda: nd.score_test(A, B, "oja_nyblom_u")),
+        ("oja_nyblom_t --columns a b", lambda: nd.score_test(A, B, "oja_nyblom_t")),
+        ("one-sided --columns a b", lambda: nd.one_sided_test(A, B)),
+        ("daniels --columns b a --intercept -1 --slope 2", lambda: nd.daniels_test(B, A, -1, 2)),
+        ("hodges_ajne --columns c", lambda: nd.hodges_ajne_test(C)),
+        ("hoeffding --columns a b", lambda: nd.hoeffding_test(A, B)),
+        ("bkr_test --columns a b", lambda: nd.bkr_test(A, B)),
+        ("bkr_marginals --columns a b", lambda: nd.bkr_test(A, B, measure="marginals")),
+        (
+            "bkr_sup --columns a b --seed 3 --resamples 99",
+            lambda: nd.bkr_sup_test(A, B, rng=3, n_resamples=99),
+        ),
+        ("bkr_joint", lambda: nd.bkr_joint_test(DATA)),
+        ("bkr_mobius --columns a b c", lambda: nd.bkr_mobius_test(DATA)),
+        ("bkr_combined --b 6", lambda: nd.bkr_combined_test(DATA, 6)),
+    ],
+)
+def test_names_and_options(run, data, line, expected):
+    name, *options = line.split()
+    (record,), result = run(name, data, *options), expected()
+    assert [record[key] for key in ("statistic", "pvalue", "method", "n")] == [*result, result.method, 10]
+
+
+def test_the_file_may_follow_the_columns(run, data):
+    assert run("bkr", "--columns", "a", "b", data) == run("bkr", data, "--columns", "a", "b")
+
+
+def test_interval(run, data, capsys):
+    words = "bkr_interval", data, "--columns", "a", "b", "--confidence", "0.9"
+    assert run(*words)[0]["high"] == nd.bkr_interval(A, B, 0.9).high
+    main(["test", *words])
+    assert f"to {nd.bkr_interval(A, B, 0.9).high:.6g} (90%" in capsys.readouterr().out
+
+
+def test_angles_with_counts(run, write):
+    (record,) = run("ajne", write("angle,birds\n10,5\n100,3\n"), "--columns", "angle", "birds", "--degrees")
+    assert (record["n"], record["statistic"]) == (8, 8)
+    assert record["pvalue"] == pytest.approx(4 / 2**8)
+
+
+def test_all_pairs_with_gaps(run, write, capsys):
+    path = write("id,a,b,c\n" + "\n".join(f"row{k},{k},{k * k},{'NA' if k == 2 else -k}" for k in range(6)))
+    records = run("hoeffding", path, "--all-pairs")
+    assert [(r["columns"], r["n"]) for r in records] == [(["a", "b"], 6), (["a", "c"], 5), (["b", "c"], 5)]
+    assert [r["pvalue"] for r in records] == pytest.approx([8 / 720, 8 / 120, 8 / 120])
+    main(["test", "hoeffding", path, "--all-pairs"])
+    assert capsys.readouterr().out.splitlines()[1].split() == [
+        "a",
+        "b",
+        "6",
+        "0.0333333",
+        "0.0111111",
+        "exact",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "text", "message"),
+    [
+        ("hodge", "a,b\n1,2\n", "did you mean hodges?"),
+        ("hodges", "a,b,c\n1,2,3\n", "--columns"),
+        ("hodges --columns a b c", "a,b,c\n1,2,3\n", "takes 2 columns, not 3"),
+        ("hodges other.csv", "a,b\n1,2\n", "one file"),
+        ("bkr", "a,b\n1,2\n1,3\n", "column 'a' is constant"),
+        ("hoeffding", "a,b\n1,2\n3,4\n", "too few points"),
+        ("hoeffding --center 1 2", "a,b\n1,2\n", "--center does not apply"),
+        ("daniels --slope 1", "a,b\n1,2\n", "--intercept"),
+        ("hodges_ajne", "angle\n10\n200\n", "--degrees or --radians"),
+        ("bkr_joint --columns a a", "a,b\n1,2\n3,4\n", "same name"),
+    ],
+)
+def test_mistakes(capsys, write, line, text, message):
+    name, *options = line.split()
+    assert main(["test", name, write(text), *options]) == 2
+    shown = capsys.readouterr()
+    assert (shown.out, shown.err.count("\n")) == ("", 1)
+    assert message in shown.err

@@ -13,6 +13,8 @@ from nulldist._version import __version__ as __version__
 if TYPE_CHECKING:
     from nulldist._errors import AccuracyError as AccuracyError
     from nulldist._errors import TableError as TableError
+    from nulldist.stats.hodges_variants import daniels_test as daniels_test
+    from nulldist.stats.hodges_variants import hodges_ajne_test as hodges_ajne_test
     from nulldist.stats.independence import bkr_sup_test as bkr_sup_test
     from nulldist.stats.independence import bkr_test as bkr_test
     from nulldist.stats.independence import hoeffding_test as hoeffding_test
@@ -23,8 +25,6 @@ if TYPE_CHECKING:
     from nulldist.stats.multivariate import bkr_mobius_test as bkr_mobius_test
     from nulldist.stats.result import TestResult as TestResult
     from nulldist.stats.sign_tests import blumen_test as blumen_test
-    from nulldist.stats.sign_tests import daniels_test as daniels_test
-    from nulldist.stats.sign_tests import hodges_ajne_test as hodges_ajne_test
     from nulldist.stats.sign_tests import hodges_test as hodges_test
     from nulldist.stats.sign_tests import l1_test as l1_test
     from nulldist.stats.sign_tests import one_sided_test as one_sided_test
@@ -41,8 +41,8 @@ _PUBLIC = {
     "blumen_test": "stats.sign_tests",
     "score_test": "stats.sign_tests",
     "one_sided_test": "stats.sign_tests",
-    "daniels_test": "stats.sign_tests",
-    "hodges_ajne_test": "stats.sign_tests",
+    "daniels_test": "stats.hodges_variants",
+    "hodges_ajne_test": "stats.hodges_variants",
     "hoeffding_test": "stats.independence",
     "bkr_test": "stats.independence",
     "bkr_sup_test": "stats.independence",

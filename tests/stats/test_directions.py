@@ -50,6 +50,21 @@ def test_decimals_that_look_collinear_are(kind):
     assert lines(kind([120.2, 120.3, 119.8]), kind([80.6, 80.9, 79.4]), (120.1, 80.3)) == [(3, 1)]
 
 
+@given(seed=st.integers(0, 999), level=st.sampled_from([3, 1280, 10**6]), scale=st.sampled_from([10, 1000]))
+def test_differences_of_decimals_are_decimals(seed, level, scale):
+    rng = np.random.default_rng(seed)
+    before, change = (
+        level + rng.integers(-50, 50, (2, 30)),
+        rng.integers(1, 6, (2, 30)) * rng.choice([-1, 1], 30),
+    )
+    assert lines(*((before + change) / scale - before / scale)) == lines(*change)
+
+
+def test_a_small_deliberate_gap_is_kept():
+    assert lines([1, -1 - 2.0**-40, 2], [1, -1, 2]) == [(1, -1), (2, 2)]
+    assert lines([0.5, -0.500000000001, 0.1], [1, -1, 0.2]) == [(1, -1), (2, 2)]
+
+
 def test_integers_past_2_to_53_keep_their_order():
     big = 2**60
     assert lines([big, -big - 1, big + 2], [big + 1, -big - 2, big + 3]) == [(1, 1), (1, -1), (1, 1)]

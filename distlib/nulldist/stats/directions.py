@@ -12,12 +12,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from nulldist.stats.decimals import as_shown, typed
+
 _EPS = 2.0**-52
 # In radians. It covers data saved with 15 digits, and a few operations on them.
 _POINT_RADIUS = 16 * _EPS
 # In half turns. Reducing an angle modulo a turn hides the size at which it was rounded.
 _ANGLE_RADIUS = 1e-13
-_TYPED_DIGITS = 14
 
 
 @dataclass(frozen=True)
@@ -45,19 +46,13 @@ class Coordinate:
         return Coordinate(self.values[chosen], self.centre, self.offsets[chosen], self.noise)
 
 
-def as_float(values: np.ndarray) -> np.ndarray:
-    """Float64, in which a narrower float keeps the decimal that it shows."""
-    narrow = values.dtype.kind == "f" and values.dtype.itemsize < 8
-    return (values.astype(str) if narrow else values).astype(float)
-
-
 def centred(values: np.ndarray, centre: float) -> Coordinate:
     largest = max(abs(float(values.min())), abs(float(values.max())), abs(centre))
     exact_up_to = 2**62 if values.dtype.kind in "iu" else 2**53
     if largest < exact_up_to and centre == int(centre) and np.array_equal(values, np.rint(values)):
         offsets = values.astype(np.int64) - int(centre)
         return Coordinate(offsets, 0, offsets.astype(float), 0.0)
-    values = as_float(values)
+    values = as_shown(values)
     shrink = 0.25 if largest > 2.0**1022 else 1.0
     offsets, noise = values * shrink - centre * shrink, 2 * _EPS * abs(centre * shrink)
     offsets[np.abs(offsets) <= noise] = 0  # 0.1 + 0.2 is at the centre 0.3.
@@ -100,7 +95,7 @@ def lines_of_angles(angles: np.ndarray, half_turn: float, counts: np.ndarray) ->
 def sides_of_line(x: np.ndarray, y: np.ndarray, intercept: float, slope: float) -> np.ndarray:
     """The signs of y - intercept - slope · x, by the same rule: exact if typed, else 0 within rounding."""
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-        heights, rises = as_float(y), slope * as_float(x)
+        heights, rises = y.astype(float), slope * x.astype(float)
         residuals = heights - intercept - rises
         noise = 4 * _EPS * (np.abs(heights) + abs(intercept) + np.abs(rises))
     if not np.isfinite(noise).all():
@@ -108,11 +103,11 @@ def sides_of_line(x: np.ndarray, y: np.ndarray, intercept: float, slope: float) 
     signs = np.sign(residuals).astype(np.int64)
     doubtful = np.flatnonzero(np.abs(residuals) <= noise)
     signs[doubtful] = 0
-    a, b = _typed(intercept), _typed(slope)
+    a, b = typed(intercept), typed(slope)
     if a is not None and b is not None:
-        near = ((column if column.dtype.kind in "iu" else as_float(column))[doubtful] for column in (x, y))
+        near = (column[doubtful] for column in (x, y))
         points = list(zip(*(column.tolist() for column in near), strict=True))
-        exact = {point: _exact_side(_typed(point[0]), _typed(point[1]), a, b) for point in set(points)}
+        exact = {point: _exact_side(typed(point[0]), typed(point[1]), a, b) for point in set(points)}
         signs[doubtful] = [exact[point] for point in points]
     return signs
 
@@ -120,14 +115,6 @@ def sides_of_line(x: np.ndarray, y: np.ndarray, intercept: float, slope: float) 
 def _exact_side(x: Fraction | None, y: Fraction | None, intercept: Fraction, slope: Fraction) -> int:
     residual = 0 if x is None or y is None else y - intercept - slope * x
     return (residual > 0) - (residual < 0)
-
-
-def _typed(value: float) -> Fraction | None:
-    """The integer or short decimal that a float stands for, if it stands for one."""
-    if isinstance(value, int) or (abs(value) < 2**53 and value == int(value)):
-        return Fraction(value)
-    text = f"{value:.{_TYPED_DIGITS}g}"
-    return Fraction(text) if float(text) == value else None
 
 
 def _angles(x: Coordinate, y: Coordinate, signs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -193,7 +180,7 @@ def _typed_offsets(coordinate: Coordinate) -> tuple[list[int], np.ndarray] | Non
         return distinct.tolist(), index
     decimals = []
     for value in (coordinate.centre, *distinct.tolist()):
-        if (decimal := _typed(value)) is None:
+        if (decimal := typed(value)) is None:
             return None
         decimals.append(decimal)
     scale = math.lcm(*(decimal.denominator for decimal in decimals))

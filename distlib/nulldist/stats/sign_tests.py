@@ -7,19 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nulldist.exact.registry import family, finite_law
+from nulldist.exact.registry import finite_law
 from nulldist.stats import directions, scores, sign_statistics
 from nulldist.stats.directions import Coordinate, Lines
-from nulldist.stats.inputs import Sample, read_number, read_sample, require_points
+from nulldist.stats.inputs import Sample, read_number, read_sample
 from nulldist.stats.resampling import Options, Seed, read_options
-from nulldist.stats.result import Tail, TestResult, counted, finite_tail, limit_tail, undefined
+from nulldist.stats.result import Tail, TestResult, finite_tail, limit_tail, undefined
 from nulldist.stats.sign_null import SignTest, run_sign_test
+from nulldist.stats.sign_setup import SMALLEST_N, SYMBOLS, after_dropping, family_tail, known_test
 
-_SMALLEST_N = 2
-_MOST_COUNTED = 10**15
 # Past this size an unknown score's limit law is nearer the truth than 9,999 resamples are.
 _MOST_FLIPPED_FOR_A_SCORE = 500
-_SYMBOLS = {"hodges": "H_n", "l1": "nL_n", "blumen": "2W_φ"}
 
 
 def hodges_test(
@@ -101,13 +99,13 @@ def score_test(
     across, up, notes = _off_centre(sample, center)
     lines = directions.lines_of_points(across, up)
     if isinstance(phi, str):
-        return run_sign_test(_known_test(phi, lines.n), lines, options, notes)
+        return run_sign_test(known_test(phi, lines.n), lines, options, notes)
     values = scores.scores_of_h(h, lines.n) if h is not None else scores.scores_of_phi(phi, lines.n)  # type: ignore[arg-type]
     known = scores.recognise(values)
 
     def law(statistic: float, method: str) -> Tail | None:
         if known:
-            return _family_tail(known[0], lines.n, known[1] * statistic, method)
+            return family_tail(known[0], lines.n, known[1] * statistic, method)
         if method == "exact" or (method == "auto" and lines.n <= _MOST_FLIPPED_FOR_A_SCORE):
             return None
         from nulldist import score_law
@@ -154,96 +152,13 @@ def one_sided_test(
     return run_sign_test(test, lines, options, (*notes, given))
 
 
-def daniels_test(
-    x: ArrayLike,
-    y: ArrayLike,
-    intercept: float,
-    slope: float,
-    *,
-    method: str = "auto",
-    nan_policy: str = "raise",
-    rng: Seed = None,
-    n_resamples: int | None = None,
-) -> TestResult:
-    """Daniels' test that the median of y given x is intercept + slope · x.
-
-    The statistic is H_n of the residuals' signs in order of x; Daniels' own m is (n - H_n)/2.
-    """
-    options = read_options(method, rng, n_resamples)
-    intercept, slope = read_number("intercept", intercept), read_number("slope", slope)
-    sample = read_sample(nan_policy, x=x, y=y)
-    if sample.propagates:
-        return undefined("H_n", sample.n)
-    sample.require_finite()
-    sample.require(_SMALLEST_N)
-    across, up = sample.columns
-    signs = directions.sides_of_line(across, up, intercept, slope)
-    notes = _after_dropping(sample, signs != 0, "on the line")
-    lines = directions.lines_in_order(across[signs != 0], signs[signs != 0])
-    return run_sign_test(_known_test("hodges", lines.n), lines, options, notes)
-
-
-def hodges_ajne_test(
-    angles: ArrayLike,
-    degrees: bool = False,
-    counts: ArrayLike | None = None,
-    *,
-    method: str = "auto",
-    nan_policy: str = "raise",
-    rng: Seed = None,
-    n_resamples: int | None = None,
-) -> TestResult:
-    """The Hodges-Ajne test that angles, each seen `counts` times, are uniform on the circle.
-
-    The statistic is H_n; the fewest angles in a half circle number (n - H_n)/2.
-
-    >>> hodges_ajne_test([0.2, 30, 60, 90, 120, 150, 180.1], degrees=True).pvalue == 7 / 64
-    True
-    """
-    options = read_options(method, rng, n_resamples)
-    if not isinstance(degrees, bool | np.bool_):
-        raise TypeError(f"degrees must be True or False, not {type(degrees).__name__}")
-    sample = read_sample(nan_policy, angles=angles, **({} if counts is None else {"counts": counts}))
-    if sample.propagates:
-        return undefined("H_n", sample.n)
-    sample.require_finite()
-    times = np.ones(sample.n) if counts is None else sample.columns[1].astype(float)
-    if (times < 0).any() or (times != np.rint(times)).any():
-        raise ValueError("counts must be whole numbers, and none negative")
-    if times.max(initial=0) > _MOST_COUNTED or times.sum() > _MOST_COUNTED:
-        raise ValueError("counts must add up to at most 10^15")
-    require_points(int(times.sum()), _SMALLEST_N, sample.notes)
-    seen = directions.as_float(sample.columns[0][times > 0])
-    lines = directions.lines_of_angles(seen, 180.0 if degrees else math.pi, times[times > 0])
-    notes = sample.notes
-    if not degrees and np.abs(seen).max() > 8 * math.pi:
-        notes += ("the angles were read as radians, though some are past four turns",)
-    return run_sign_test(_known_test("hodges", lines.n), lines, options, notes)
-
-
 def _location_test(name: str, x: Any, y: Any, center: Any, nan_policy: str, options: Options) -> TestResult:
     sample = read_sample(nan_policy, x=x, y=y)
     if sample.propagates:
-        return undefined(_SYMBOLS[name], sample.n)
+        return undefined(SYMBOLS[name], sample.n)
     across, up, notes = _off_centre(sample, center)
     lines = directions.lines_of_points(across, up)
-    return run_sign_test(_known_test(name, lines.n), lines, options, notes)
-
-
-def _known_test(name: str, n: int) -> SignTest:
-    symbol, law = _SYMBOLS.get(name, "W_φ"), partial(_family_tail, name, n)
-    if name == "hodges":
-        return SignTest(symbol, sign_statistics.hodges_kernel, law, is_maximum=True)
-    if name == "l1":
-        return SignTest(symbol, sign_statistics.l1_kernel, law)
-    values = scores.KNOWN_SCORES[name](np.arange(n) / n)
-    return SignTest(symbol, partial(sign_statistics.score_kernel, values), law, float(values[0]))
-
-
-def _family_tail(name: str, n: int, statistic: float, method: str) -> Tail:
-    if method == "limit":
-        return limit_tail(family(name).limit, family(name).to_limit(statistic, n))
-    return finite_tail(finite_law(name, n), statistic, must_be_exact=method == "exact")
+    return run_sign_test(known_test(name, lines.n), lines, options, notes)
 
 
 def _off_centre(sample: Sample, center: Any) -> tuple[Coordinate, Coordinate, tuple[str, ...]]:
@@ -251,21 +166,10 @@ def _off_centre(sample: Sample, center: Any) -> tuple[Coordinate, Coordinate, tu
     if np.shape(center) != (2,):
         raise ValueError("center must be a pair of numbers")
     sample.require_finite()
-    sample.require(_SMALLEST_N)
+    sample.require(SMALLEST_N)
     across, up = (
         directions.centred(values, read_number("center", at))
         for values, at in zip(sample.columns, center, strict=True)
     )
     kept = (across.offsets != 0) | (up.offsets != 0)
-    return across[kept], up[kept], _after_dropping(sample, kept, "at the centre")
-
-
-def _after_dropping(sample: Sample, kept: np.ndarray, where: str) -> tuple[str, ...]:
-    n = int(kept.sum())
-    notes = (
-        sample.notes
-        if n == sample.n
-        else (*sample.notes, f"dropped {counted(sample.n - n, 'point')} {where}")
-    )
-    require_points(n, _SMALLEST_N, notes)
-    return notes
+    return across[kept], up[kept], after_dropping(sample, kept, "at the centre")

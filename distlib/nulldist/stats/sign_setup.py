@@ -1,0 +1,41 @@
+"""What the sign tests share before they run: the named statistics with their laws, and the points kept."""
+
+from functools import partial
+
+import numpy as np
+
+from nulldist.exact.registry import family, finite_law
+from nulldist.stats import scores, sign_statistics
+from nulldist.stats.inputs import Sample, require_points
+from nulldist.stats.result import Tail, counted, finite_tail, limit_tail
+from nulldist.stats.sign_null import SignTest
+
+SMALLEST_N = 2
+SYMBOLS = {"hodges": "H_n", "l1": "nL_n", "blumen": "2W_φ"}
+
+
+def known_test(name: str, n: int) -> SignTest:
+    symbol, law = SYMBOLS.get(name, "W_φ"), partial(family_tail, name, n)
+    if name == "hodges":
+        return SignTest(symbol, sign_statistics.hodges_kernel, law, is_maximum=True)
+    if name == "l1":
+        return SignTest(symbol, sign_statistics.l1_kernel, law)
+    values = scores.KNOWN_SCORES[name](np.arange(n) / n)
+    return SignTest(symbol, partial(sign_statistics.score_kernel, values), law, float(values[0]))
+
+
+def family_tail(name: str, n: int, statistic: float, method: str) -> Tail:
+    if method == "limit":
+        return limit_tail(family(name).limit, family(name).to_limit(statistic, n))
+    return finite_tail(finite_law(name, n), statistic, must_be_exact=method == "exact")
+
+
+def after_dropping(sample: Sample, kept: np.ndarray, where: str) -> tuple[str, ...]:
+    n = int(kept.sum())
+    notes = (
+        sample.notes
+        if n == sample.n
+        else (*sample.notes, f"dropped {counted(sample.n - n, 'point')} {where}")
+    )
+    require_points(n, SMALLEST_N, notes)
+    return notes

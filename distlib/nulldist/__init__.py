@@ -29,12 +29,14 @@ if TYPE_CHECKING:
     from nulldist.stats.sign_tests import l1_test as l1_test
     from nulldist.stats.sign_tests import one_sided_test as one_sided_test
     from nulldist.stats.sign_tests import score_test as score_test
+    from nulldist.tables.auditing.run import audit as audit
     from nulldist.tables.store import table_path as table_path
 
 # Public name -> defining module. Each loads on first use, which keeps `import nulldist` quick.
 _PUBLIC = {
     "AccuracyError": "_errors",
     "TableError": "_errors",
+    "audit": "tables.auditing.run",
     "TestResult": "stats.result",
     "hodges_test": "stats.sign_tests",
     "l1_test": "stats.sign_tests",

@@ -45,6 +45,12 @@ class LawChoice:
 
         return nulldist.weighted_chi2(**self._weighted_arguments())
 
+    def limit(self, m: int | None) -> "Law":
+        """The limit law, for a command that has --n and --m and was given no --n."""
+        if m is not None or self.spec == "one_sided":
+            raise ValueError("one_sided, the only law that takes --m, needs both --n and --m")
+        return self.resolve()
+
     def name(self) -> str:
         """The spec, for a law that takes none of the parameter options, as finite-sample laws do not."""
         if self.parameters:

@@ -75,24 +75,26 @@ def _sniff(head: list[tuple[int, str]], options: ReadOptions) -> str:
     """Each line votes for the separator that leaves the largest share of its cells as numbers."""
     texts = [line[:_SNIFFED_CHARACTERS] for _, line in head]
     commas_are_decimal = decimal_mark(options.decimal) == "," and not any('"' in text for text in texts)
-    votes = dict.fromkeys(_DELIMITERS, 0.0)
+    candidates = [delimiter for delimiter in _DELIMITERS if delimiter != "," or not commas_are_decimal]
+    votes = dict.fromkeys(candidates, 0.0)
+    held: Counter[str] = Counter()
     for text in texts:
-        shares = {}
-        for delimiter in _DELIMITERS:
-            cells = _split_line(text, delimiter)
-            if len(cells) > 1 and not (delimiter == "," and commas_are_decimal):
-                shares[delimiter] = sum(map(is_number, cells)) / max(sum(map(bool, cells)), 1)
+        shares = {d: _share(cells, d) for d in candidates if len(cells := _split_line(text, d)) > 1}
+        held.update(shares.keys() - {SPACES})
         if shares:
             best = max(shares, key=shares.__getitem__)
             votes[best] += shares[best] ** 2
     best = max(votes, key=votes.__getitem__)
-    if best == "," and _one_column_with_decimal_commas(texts):
-        return ";"
-    if votes[best]:
+    if votes[best] and not (best == "," and _one_column_with_decimal_commas(texts)):
         return best
-    # One column, or no numbers: take the separator that most lines hold.
-    held = Counter(d for text in texts for d in _DELIMITERS[:-1] if len(_split_line(text, d)) > 1)
-    return next((d for d, count in held.most_common(1) if 2 * count > len(texts)), ";")
+    # One column, or no numbers. Any separator that is absent will do for the first.
+    return next((d for d in candidates if not votes[best] and 2 * held[d] > len(texts)), ";")
+
+
+def _share(cells: list[str], delimiter: str) -> float:
+    # "0,10 100,00" is two numbers with decimal commas, not three with a space between thousands.
+    numbers = sum(is_number(cell) and not (delimiter == "," and " " in cell) for cell in cells)
+    return numbers / max(sum(map(bool, cells)), 1)
 
 
 def _one_column_with_decimal_commas(texts: list[str]) -> bool:

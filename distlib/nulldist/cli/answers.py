@@ -1,0 +1,134 @@
+"""The answers of `critical` and `pvalue` for a limit law, as records ready for JSON, and their printing."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from nulldist._errors import AccuracyError
+from nulldist.cli.output import print_json, print_table
+from nulldist.precise.numbers import MAX_DIGITS, bits_for, to_fraction
+
+if TYPE_CHECKING:
+    from nulldist.laws.law import Law
+    from nulldist.precise.bounded import Bounded
+
+Record = dict[str, Any]
+
+# The float64 path keeps its accuracy down to here.
+_LEAST_FLOAT = 1e-300
+_SHOWN_DIGITS = 10
+_EXTRA_DIGITS = (5, 30, 150)
+_DETAILS = {
+    "level": "attained level",
+    "standard_error": "standard error",
+    "error": "error",
+    "method": "method",
+}
+
+
+def critical_record(law: "Law", typed: str, digits: int | None) -> Record:
+    alpha = to_fraction(typed)
+    tail = min(alpha, 1 - alpha)
+    value: float | str
+    if digits is not None:
+        value = _rounded(law, "critical", alpha, digits)
+    elif tail < _LEAST_FLOAT:
+        value = _rounded(law, "critical", alpha, 17)
+        value = float(value) if abs(float(value)) >= _LEAST_FLOAT else value
+    else:
+        value = float(law.isf(float(tail)) if tail == alpha else law.ppf(float(tail)))
+    return _record(law, alpha=float(alpha) if alpha >= _LEAST_FLOAT else typed, value=value)
+
+
+def pvalue_record(law: "Law", typed: str, digits: int | None) -> Record:
+    x = to_fraction(typed)
+    if abs(x) > 1e308:
+        raise ValueError("X must lie between -1e308 and 1e308")
+    if digits is not None:
+        return _record(law, x=float(x), value=_rounded(law, "sf", x, digits))
+    p = float(law.sf(float(x)))
+    if p >= _LEAST_FLOAT or x >= law.support()[1]:
+        return _record(law, x=float(x), value=p)
+    text = _rounded(law, "sf", x, _SHOWN_DIGITS)
+    figures, _, power = text.partition("e")
+    return _record(law, x=float(x), value=text, log10_value=math.log10(float(figures)) + float(power))
+
+
+def _record(law: "Law", **answer: Any) -> Record:
+    return {"law": law.name, "statistic": law.statistic, **answer, "method": "limit"}
+
+
+def _rounded(law: "Law", kind: str, argument: Fraction, digits: int) -> str:
+    """The digits on which both ends of an enclosure agree."""
+    from nulldist.precise.bounded import Bounded
+    from nulldist.precise.context import working
+
+    for result in _enclosures(law, kind, argument, digits):
+        with working(bits_for(digits + 2 * _EXTRA_DIGITS[-1])) as ctx:
+            ends = (
+                ctx.fsub(result.value, result.error, rounding="f"),
+                ctx.fadd(result.value, result.error, rounding="c"),
+            )
+            low, high = (Bounded(end, result.error).decimal(digits) for end in ends)
+        if low == high:
+            return low
+    raise AccuracyError(
+        f"the value is too near a rounding boundary to settle {digits} digits; ask for one more, or fewer"
+    )
+
+
+def _enclosures(law: "Law", kind: str, argument: Fraction, digits: int) -> Iterator["Bounded"]:
+    from nulldist.laws.registry import TABULATED
+    from nulldist.tables.cells import stored
+
+    if law.name in TABULATED and (cell := stored(law.name, kind, argument)) is not None:
+        yield cell
+    method = law.precise.isf if kind == "critical" else law.precise.sf
+    for asked in sorted({min(digits + extra, MAX_DIGITS) for extra in _EXTRA_DIGITS}):
+        yield method(argument, digits=asked)
+
+
+def print_answers(
+    records: Sequence[Record], typed: Sequence[str], headings: tuple[str, str], as_json: bool
+) -> None:
+    if as_json:
+        print_json(records)
+        return
+    first = records[0]
+    sizes = ", ".join(f"{key} = {first[key]}" for key in ("n", "m") if key in first)
+    click.echo(f"{first['law']}{' at ' + sizes if sizes else ''}: {first['statistic']}")
+    details = [key for key in _DETAILS if sizes and any(key in record for record in records)]
+    rows = [
+        [argument, _value(record), *(_detail(key, record.get(key, "")) for key in details)]
+        for argument, record in zip(typed, records, strict=True)
+    ]
+    print_table([[*headings, *(_DETAILS[key] for key in details)], *rows])
+    notes: dict[str, list[str]] = {}
+    for argument, record in zip(typed, records, strict=True):
+        if record.get("note"):
+            notes.setdefault(record["note"], []).append(argument)
+    for note, arguments in notes.items():
+        click.echo(
+            f"note: {note}" if len(arguments) == len(typed) else f"note: at {', '.join(arguments)}, {note}"
+        )
+
+
+def _value(record: Record) -> str:
+    value = record["value"]
+    if not isinstance(value, float):
+        return "none" if value is None else str(value)
+    return f"{value:.{_digits_worth_showing(record)}g}"
+
+
+def _digits_worth_showing(record: Record) -> int:
+    if "n" not in record:
+        return _SHOWN_DIGITS
+    # An exact critical value is an atom, and typed back in it must still be that atom.
+    return 13 if record["method"] == "exact" else 6
+
+
+def _detail(key: str, value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.{6 if key == 'level' else 2}g}"

@@ -1,0 +1,70 @@
+"""`nulldist audit`."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from nulldist.cli.choice import LawChoice, law_options
+from nulldist.cli.options import json_option, size_options
+from nulldist.cli.output import print_json, print_notes, print_table, printable, progress
+from nulldist.cli.reports import FAILED_CHECK, cell_record, comparison, where
+from nulldist.reading.source import ReadOptions
+from nulldist.tables.auditing.report import KINDS, AuditReport, summary
+from nulldist.tables.auditing.run import audit
+
+_MOST_ROWS = 200
+
+
+@click.command("audit")
+@click.argument("file")
+@click.option("--law", required=True, metavar="LAW", help="The law that the table claims to be of.")
+@click.option(
+    "--kind",
+    type=click.Choice(KINDS, case_sensitive=False),
+    help="A quantile table is indexed by the lower tail, a critical one by the upper. Default: work it out.",
+)
+@size_options
+@click.option("--scale", default="1", metavar="A", help="The table is for A·T + B, where T follows the law.")
+@click.option("--shift", default="0", metavar="B", help="See --scale.")
+@click.option("--argument", metavar="COLUMN", help="The column of arguments, by name or position.")
+@click.option(
+    "--column", "columns", multiple=True, metavar="COLUMN", help="Judge only this column; may repeat."
+)
+@json_option
+@law_options
+def command(file: str, law: LawChoice, as_json: bool, **options: Any) -> None:
+    """Judge each cell of the table in FILE (- for standard input) at the digits it was printed with.
+
+    The status is 1 if a cell is wrong by more than a unit in its last digit.
+    """
+    # The reading options describe FILE, not a file of weights.
+    plain = not law.parameters and law.spec != "weighted_chi2"
+    claimed = law.spec if plain else replace(law, reading=ReadOptions()).resolve()
+    with progress("auditing") as advance:
+        report = audit(file, claimed, progress=advance, **options, **vars(law.reading))
+    remarks = list(report.notes)
+    remarks += [f"{name} was truncated, not rounded" for name in report.truncated]
+    remarks += [report.suggestion] if report.suggestion else []
+    if as_json:
+        print_json(map(cell_record, report.cells))
+        print_notes(remarks)
+    else:
+        _print_report(report, remarks)
+    if report.wrong:
+        raise click.exceptions.Exit(FAILED_CHECK)
+
+
+def _print_report(report: AuditReport, remarks: list[str]) -> None:
+    click.echo(f"{report.kind or 'mixed'} table of {report.law}: {report.statistic}")
+    differing = [cell for cell in report.cells if cell.verdict != "correct"]
+    shown = sorted(differing, key=lambda cell: cell.verdict != "wrong")[:_MOST_ROWS]
+    if shown:
+        rows = [[str(c.line), c.column, where(c), *comparison(c), c.note or ""] for c in shown]
+        header = ["line", "column", "at", "printed", "right", "verdict", "note" * any(c.note for c in shown)]
+        print_table([header, *rows], indent="  ")
+    if len(differing) > len(shown):
+        click.echo(f"  and {len(differing) - len(shown):,} more, which --json lists")
+    click.echo(summary(report.cells))
+    for remark in remarks:
+        click.echo(f"note: {printable(remark)}")

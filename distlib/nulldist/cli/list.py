@@ -1,0 +1,29 @@
+"""`nulldist list`."""
+
+import click
+
+from nulldist.cli.options import json_option
+from nulldist.cli.output import print_json, print_table
+from nulldist.exact.registry import FAMILIES as FINITE
+from nulldist.laws.registry import FAMILIES, TABULATED, resolve
+
+
+@click.command("list")
+@json_option
+def command(as_json: bool) -> None:
+    """List the laws, each with its statistic and scale."""
+    sections = {
+        ("limit", "Limit laws"): {name: resolve(name).statistic for name in TABULATED},
+        ("family", "Limit laws with parameters"): dict.fromkeys(FAMILIES, ""),
+        ("finite", "Finite-sample laws, with --n N"): {name: law.statistic for name, law in FINITE.items()},
+    }
+    if as_json:
+        print_json(
+            {"law": name, "type": key, "statistic": statistic}
+            for (key, _), laws in sections.items()
+            for name, statistic in laws.items()
+        )
+        return
+    for (_, title), laws in sections.items():
+        click.echo(title)
+        print_table(list(laws.items()), indent="  ")

@@ -1,0 +1,59 @@
+"""`nulldist pvalue`."""
+
+import math
+import re
+
+import click
+
+from nulldist.cli.answers import Record, print_answers, pvalue_record
+from nulldist.cli.choice import LawChoice, law_options
+from nulldist.cli.options import digits_option, json_option, read_number, size_options
+
+
+# Unknown options pass as arguments, since that is how click sees a negative number.
+@click.command("pvalue", context_settings={"ignore_unknown_options": True})
+@click.argument("law")
+@click.argument("xs", nargs=-1, required=True, metavar="X...")
+@size_options
+@digits_option
+@json_option
+@law_options
+def command(
+    law: LawChoice, xs: tuple[str, ...], n: int | None, m: int | None, digits: int | None, as_json: bool
+) -> None:
+    """The probability that LAW's statistic is X or more.
+
+    With --n, X is on the statistic's own scale at that sample size.
+    """
+    for word in (law.spec, *xs):
+        if re.match(r"--|-[a-zA-Z]$", word):
+            known = [name for parameter in command.params for name in parameter.opts if name[0] == "-"]
+            raise click.NoSuchOption(word.partition("=")[0], possibilities=_close(word, known))
+    typed = [read_number(x, "X") for x in xs]
+    if n is None:
+        limit = law.limit(m)
+        records = [pvalue_record(limit, x, digits) for x in typed]
+    else:
+        from nulldist.cli.finite import pvalue_records
+
+        records = [_without_underflow(record) for record in pvalue_records(law.name(), typed, n, m, digits)]
+    print_answers(records, typed, ("x", "p-value"), as_json)
+
+
+def _close(word: str, known: list[str]) -> list[str]:
+    from difflib import get_close_matches
+
+    return get_close_matches(word[:100], known, n=1)
+
+
+def _without_underflow(record: Record) -> Record:
+    """A p-value too small for a float, as text with the digits that its logarithm holds."""
+    if "log10_value" not in record or isinstance(record["value"], str):
+        return record
+    logarithm = record["log10_value"]
+    power = math.floor(logarithm)
+    places = min(10 - len(str(-power)), 5)
+    if places < 0:
+        return record | {"value": f"1e{power}"}
+    figures, _, carry = f"{10 ** (logarithm - power):.{places}e}".partition("e")
+    return record | {"value": f"{figures}e{power + int(carry)}"}

@@ -1,0 +1,1 @@
+"""Judging the cells of a published table. Internal."""

@@ -1,0 +1,68 @@
+"""What an audit returns: plain values that pickle."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["cdf", "sf", "quantile", "critical"]
+Verdict = Literal["correct", "last-digit", "wrong"]
+
+KINDS: tuple[Kind, ...] = ("cdf", "sf", "quantile", "critical")
+VERDICTS: tuple[Verdict, ...] = ("correct", "last-digit", "wrong")
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuditCell:
+    """One printed number beside the true one, both on the table's scale.
+
+    `rounded` is what should have been printed. `units` is printed minus true, in units of the last
+    printed digit. These two and `computed` are None where no critical value exists.
+    """
+
+    argument: float
+    printed: str
+    computed: float | None
+    verdict: Verdict
+    rounded: str | None
+    units: float | None
+    column: str
+    line: int
+    kind: Kind | None = None
+    n: int | None = None
+    m: int | None = None
+    note: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AuditReport:
+    """The cells in the table's order, and what they show as a whole.
+
+    `kind` is None where the columns differ in kind. `truncated` names the columns whose digits were cut
+    off, not rounded. `suggestion` names the tail or scale that fits, where most cells fail.
+    """
+
+    law: str
+    statistic: str
+    kind: Kind | None
+    cells: tuple[AuditCell, ...]
+    truncated: tuple[str, ...] = ()
+    suggestion: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def wrong(self) -> tuple[AuditCell, ...]:
+        return tuple(cell for cell in self.cells if cell.verdict == "wrong")
+
+    def __repr__(self) -> str:
+        return f"<audit against {self.law}: {summary(self.cells)}>"
+
+
+def summary(cells: Iterable[AuditCell]) -> str:
+    counts = Counter(cell.verdict for cell in cells)
+    parts = [f"{counts['correct']} of {counts.total()} correct"]
+    if counts["last-digit"]:
+        parts.append(f"{counts['last-digit']} off in the last digit")
+    if counts["wrong"]:
+        parts.append(f"{counts['wrong']} wrong")
+    return ", ".join(parts)

@@ -1,0 +1,1 @@
+"""Holding the shipped tables against the papers' printed figures. Internal."""

@@ -133,7 +133,7 @@ def test_errors_name_the_cause(arguments, cause):
 
 @pytest.mark.parametrize("alpha", [0, 1, 5, -0.1, math.nan, math.inf, "5"])
 def test_levels_are_checked(alpha):
-    with pytest.raises(ValueError, match="between 0 and 1"):
+    with pytest.raises(ValueError, match="alpha (must|is NaN)"):
         nd.exact.hodges(10).critical(alpha)
 
 

@@ -12,8 +12,13 @@ from nulldist.cli.finite import critical_records, pvalue_records
 def test_exact_critical_values_and_no_rejection():
     found, none = critical_records("l1", ["0.05", ".001"], 12)
     assert found == {
-        "law": "l1", "statistic": "nL_n", "n": 12, "alpha": 0.05,
-        "value": 60, "level": 168 / 4096, "method": "exact",
+        "law": "l1",
+        "statistic": "nL_n",
+        "n": 12,
+        "alpha": 0.05,
+        "value": 60,
+        "level": 168 / 4096,
+        "method": "exact",
     }
     assert (none["value"], none["level"]) == (None, 0)
     assert "no rejection is possible" in none["note"]

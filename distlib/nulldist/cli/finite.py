@@ -9,11 +9,10 @@ from typing import Any
 from nulldist.exact.law import FiniteLaw
 from nulldist.exact.registry import finite_law
 from nulldist.exact.rounding import atom_rounded_up
-from nulldist.precise.numbers import to_fraction
+from nulldist.precise.numbers import to_digits, to_fraction
 
 Record = dict[str, Any]
 
-_MAX_DIGITS = 1000
 _FLOAT_DIGITS = 15
 # Times max(1, |ln p|), this is well above the relative error of an exact law's float.
 _FLOAT_ERROR = 1e-13
@@ -26,7 +25,7 @@ def critical_records(
     law = _law(law_name, n, m, digits)
     records = []
     for alpha in alphas:
-        level = to_fraction(alpha)
+        level = to_fraction(alpha, "alpha")
         details = dict(vars(law.critical(level)))
         value = details.pop("value")
         if digits is not None and (fraction := law._critical_fraction(level, digits)) is not None:
@@ -43,10 +42,8 @@ def pvalue_records(
 
 
 def _law(law_name: str, n: int, m: int | None, digits: int | None) -> FiniteLaw:
-    if digits is not None and not 1 <= digits <= _MAX_DIGITS:
-        raise ValueError(f"digits must lie between 1 and {_MAX_DIGITS}, not {digits}")
     law = finite_law(law_name, n, m)
-    if digits is not None and digits > _FLOAT_DIGITS and law.method != "exact":
+    if digits is not None and to_digits(digits) > _FLOAT_DIGITS and law.method != "exact":
         raise ValueError(
             f"{law.name} is not exact at n = {law.n:,}, so {digits} digits would mean nothing; "
             f"ask for at most {_FLOAT_DIGITS}, or leave out --n for the limit law"
@@ -83,7 +80,7 @@ def _observed_value(law: FiniteLaw, typed: str, x: float) -> tuple[float, list[s
 
 
 def _last_place(typed: str) -> float:
-    return float(f"1e{Decimal(typed).as_tuple().exponent}")
+    return float(f"1e{Decimal(typed.replace('−', '-')).as_tuple().exponent}")
 
 
 def _pvalue_digits(law: FiniteLaw, x: float, log_value: float, digits: int) -> str:

@@ -7,6 +7,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nulldist.precise.numbers import to_fraction
+
 Number = float | Fraction | Decimal | str
 
 LARGEST_N = 10**18
@@ -26,15 +28,10 @@ def read_size(value: object, name: str = "n") -> int:
 
 
 def read_level(alpha: Number) -> Fraction:
-    if isinstance(alpha, float | Fraction):
-        level = alpha
-    else:
-        from nulldist.precise.numbers import to_fraction
-
-        level = to_fraction(alpha)
+    level = to_fraction(alpha, "alpha")
     if not 0 < level < 1:
         raise ValueError("alpha must lie strictly between 0 and 1; for 5% give 0.05")
-    return Fraction(level)
+    return level
 
 
 def read_points(x: ArrayLike | Number) -> np.ndarray:

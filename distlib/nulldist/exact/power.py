@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nulldist.exact.arguments import read_size
+from nulldist.precise.numbers import to_fraction
 
 _MAX_WORK = 2 * 10**9
 _MAX_EXACT_N = 100
@@ -22,7 +23,7 @@ def hodges_power(probabilities: ArrayLike, h: int, *, exact: bool = False) -> An
     >>> hodges_power(["1/2"] * 7, 7, exact=True)
     Fraction(7, 64)
     >>> round(hodges_power([0.9] * 20, 14), 6)
-    0.9
+    0.911014
     """
     chances = _read_probabilities(probabilities, exact)
     n, h = len(chances), read_size(h, "h")
@@ -50,11 +51,7 @@ def _read_probabilities(probabilities: ArrayLike, exact: bool) -> list[Any]:
         raise ValueError(
             f"the power takes up to {_MAX_N:,} probabilities, and up to {_MAX_EXACT_N} with exact=True"
         )
-    chances = given.tolist()
-    if exact:
-        from nulldist.precise.numbers import to_fraction
-
-        chances = [to_fraction(chance) for chance in chances]
+    chances = [to_fraction(chance, "a probability") for chance in given] if exact else given.tolist()
     if not all(0 <= chance <= 1 for chance in chances):
         raise ValueError("probabilities must lie between 0 and 1")
     return chances

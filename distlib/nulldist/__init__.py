@@ -9,10 +9,39 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from nulldist._version import __version__ as __version__
+from nulldist.laws.registry import MODULES as _LAW_MODULES
 
 if TYPE_CHECKING:
     from nulldist._errors import AccuracyError as AccuracyError
     from nulldist._errors import TableError as TableError
+    from nulldist.laws.bkr import anderson_darling as anderson_darling
+    from nulldist.laws.bkr import bkr as bkr
+    from nulldist.laws.bkr import bkr_b2 as bkr_b2
+    from nulldist.laws.bkr import bkr_combined as bkr_combined
+    from nulldist.laws.bkr import bkr_mobius as bkr_mobius
+    from nulldist.laws.bkr import bkr_weighted as bkr_weighted
+    from nulldist.laws.bkr import bkr_y as bkr_y
+    from nulldist.laws.bkr import cramer_von_mises as cramer_von_mises
+    from nulldist.laws.bkr import hoeffding as hoeffding
+    from nulldist.laws.bkr import tau_star as tau_star
+    from nulldist.laws.bkr_tails import bkr_tail_approximation as bkr_tail_approximation
+    from nulldist.laws.bkr_tails import bkr_tail_constant as bkr_tail_constant
+    from nulldist.laws.bkr_tails import bkr_truncation as bkr_truncation
+    from nulldist.laws.bkr_tails import truncation_bounds as truncation_bounds
+    from nulldist.laws.hodges import daniels_power as daniels_power
+    from nulldist.laws.hodges import hodges as hodges
+    from nulldist.laws.hodges import hodges_efficiency as hodges_efficiency
+    from nulldist.laws.l1 import l1 as l1
+    from nulldist.laws.law import Law as Law
+    from nulldist.laws.local import bkr_local as bkr_local
+    from nulldist.laws.local import bkr_power as bkr_power
+    from nulldist.laws.scores import score_law as score_law
+    from nulldist.laws.signs import blumen as blumen
+    from nulldist.laws.signs import oja_nyblom_t as oja_nyblom_t
+    from nulldist.laws.signs import oja_nyblom_u as oja_nyblom_u
+    from nulldist.laws.signs import one_sided_limit as one_sided_limit
+    from nulldist.laws.weighted import weighted_chi2 as weighted_chi2
+    from nulldist.precise.bounded import Bounded as Bounded
     from nulldist.stats.hodges_variants import daniels_test as daniels_test
     from nulldist.stats.hodges_variants import hodges_ajne_test as hodges_ajne_test
     from nulldist.stats.independence import bkr_sup_test as bkr_sup_test
@@ -54,7 +83,16 @@ _PUBLIC = {
     "bkr_combined_test": "stats.multivariate",
     "bkr_interval": "stats.interval",
     "table_path": "tables.store",
-}
+    "Bounded": "precise.bounded",
+    "Law": "laws.law",
+    "bkr_power": "laws.local",
+    "bkr_tail_approximation": "laws.bkr_tails",
+    "bkr_tail_constant": "laws.bkr_tails",
+    "bkr_truncation": "laws.bkr_tails",
+    "truncation_bounds": "laws.bkr_tails",
+    "daniels_power": "laws.hodges",
+    "hodges_efficiency": "laws.hodges",
+} | {name: f"laws.{module}" for name, module in _LAW_MODULES.items()}
 
 __all__ = sorted([*_PUBLIC, "exact"])
 

@@ -44,6 +44,11 @@ def table_path() -> Path:
     return Path(os.environ.get("NULLDIST_TABLE_FILE") or data_directory() / "nulldist.h5")
 
 
+def limit_group(law: str) -> str:
+    """Where a limit law's tables lie: bkr_mobius(3) is under /limit/bkr_mobius_3."""
+    return "/limit/" + law.replace("(", "_").rstrip(")")
+
+
 def read_group(name: str, arrays: Iterable[str] | None = None, path: Path | None = None) -> Group:
     """The attributes and the named arrays (by default all) of one group."""
     path = path or table_path()

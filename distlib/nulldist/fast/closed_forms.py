@@ -1,0 +1,120 @@
+"""Float64 paths that need no inversion: χ²₂, and the limit of the one-sided sign test."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from nulldist.fast.numerical import NumericalPath
+from nulldist.fast.path import Function, Path, map_blocks
+
+
+class ChiSquareTwoPath(Path):
+    def values(self, function: Function, x: np.ndarray) -> np.ndarray:
+        def kernel(block: np.ndarray, out: np.ndarray) -> None:
+            np.multiply(block, -0.5, out=out).clip(-np.inf, 0.0, out=out)
+            if function == "cdf":
+                np.subtract(0.0, np.expm1(out, out=out), out=out)
+            else:
+                np.exp(out, out=out)
+            if function == "pdf":
+                out *= (block >= 0) / 2
+
+        return map_blocks(kernel, x)
+
+    def quick_value(self, function: Function, x: float) -> np.float64 | None:
+        if not 1e-300 < x < 1400:
+            return None
+        return -np.expm1(-x / 2) if function == "cdf" else np.exp(-x / 2) * (1 if function == "sf" else 0.5)  # type: ignore[no-any-return]
+
+    def logs(self, function: Function, x: np.ndarray) -> np.ndarray:
+        def kernel(block: np.ndarray, out: np.ndarray) -> None:
+            y = np.maximum(block, 0.0)
+            if function == "cdf":
+                small = np.where(y < 1e-20, np.log(y) - math.log(2), np.log(-np.expm1(-y / 2)))
+                out[:] = np.where(y > 1, np.log1p(-np.exp(-y / 2)) + 0.0, small)
+            else:
+                out[:] = (
+                    0.0 - y / 2 if function == "sf" else np.where(block < 0, -np.inf, -y / 2 - math.log(2))
+                )
+
+        return map_blocks(kernel, x)
+
+    def quantiles(self, upper: bool, p: np.ndarray) -> np.ndarray:
+        def kernel(block: np.ndarray, out: np.ndarray) -> None:
+            np.log(block, out=out) if upper else np.log1p(np.negative(block, out=out), out=out)
+            out *= -2
+            if not out.min() > 0:
+                out[:] = np.where(out < 0, np.nan, out + 0.0)
+
+        return map_blocks(kernel, p)
+
+    def quick_quantile(self, upper: bool, p: float) -> np.float64 | None:
+        return -2 * (np.log(p) if upper else np.log1p(-p)) if 1e-300 < p < 1 else None  # type: ignore[no-any-return]
+
+
+class OneSidedPath(NumericalPath):
+    """bZ + aχ₃, through its law at −|x|, which is an integral of positive terms. See docs/laws/one-sided.md."""
+
+    # The trapezoid rule in ln r: the strip has half-width π/4, so the step 1/8 leaves about exp(−39).
+    _STEP = 0.125
+    _GRID = np.exp(np.arange(-14, 42, _STEP))
+
+    def __init__(self, fraction: Fraction) -> None:
+        self._a, self._b = math.sqrt(fraction), math.sqrt(1 - fraction)
+        self.support = (0.0 if fraction == 1 else -math.inf, math.inf)
+        self.mean, self.deviation, self.symmetric = self._a * math.sqrt(8 / math.pi), 1.0, fraction == 0
+
+    def _at_negative(self, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """ln cdf(−h) and ln pdf(−h), each plus h²/2b²."""
+        a, b = self._a, self._b
+        g = (h / b)[:, None]
+        scale = 1 / (1 + a * g * g + g)
+        # With t = a/b + r/b: cdf(−h) = (2/π) b³ ∫ r² exp(−y)(1 + y) / (1 + 2ar + r²)² dr.
+        r = scale * self._GRID
+        growth = r * (2 * a + r)
+        rise = g * g * growth / 2
+        weights = self._GRID**3 * self._STEP
+        cdf = (np.exp(-rise) * (1 + g * g / 2 + rise) / (1 + growth) ** 2) @ weights
+        scale_pdf = 1 / (1 + a * g)
+        r = scale_pdf * self._GRID
+        pdf = np.exp(-r * (r / 2 + a * g)) @ weights
+        return (
+            np.log(2 / math.pi * cdf) + 3 * (math.log(b) + np.log(scale[:, 0])),
+            np.log(pdf / math.pi) + 2 * math.log(b) + 3 * np.log(scale_pdf[:, 0]),
+        )
+
+    def log_tail_and_density(
+        self, upper: bool, x: np.ndarray, density: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        from scipy import special
+
+        a, b, h = self._a, self._b, np.abs(x)
+        bell, steep = -h * (h / 2), -(h / b) * (h / b / 2)
+        cdf, pdf = self._at_negative(np.minimum(h, 1e15 * b)) if b else (np.full_like(h, -np.inf),) * 2
+        mirror = np.nan_to_num(np.exp(-((a * h / b) ** 2) / 2))  # exp(steep − bell)
+        capped = np.minimum(h, 1e15)
+        root = math.sqrt(2 / math.pi)
+        log_sf = bell + np.log(
+            special.erfcx(capped / math.sqrt(2)) + root * a * a * capped - np.exp(cdf) * mirror
+        )
+        log_pdf = bell + np.log(root * ((a * capped) ** 2 + b * b) - np.exp(pdf) * mirror)
+        if b:
+            chi_cdf = special.gammainc(1.5, h * h / 2) + root * b * b * capped * np.exp(bell)
+            log_cdf = np.where(x > 0, np.log(chi_cdf + np.exp(cdf + steep)), cdf + steep)
+            log_sf = np.where(x > 0, log_sf, np.log1p(-np.exp(log_cdf)))
+            log_pdf = np.where(x > 0, log_pdf, pdf + steep)
+        else:
+            log_pdf = bell + math.log(root) + 2 * np.log(h)
+            log_cdf = np.where(
+                h < 1e-9, log_pdf + np.log(h) - math.log(3), np.log(special.gammainc(1.5, h * h / 2))
+            )
+        return log_sf if upper else log_cdf, log_pdf
+
+    def quantiles(self, upper: bool, p: np.ndarray) -> np.ndarray:
+        x = super().quantiles(upper, p)
+        if self._b or upper:
+            return x
+        # χ₃'s cdf is a cube near zero, where rounding ln p would cost digits.
+        p = p.astype(np.float64)
+        return np.where((p > 0) & (p < 1e-27), np.cbrt(p) * math.cbrt(3 * math.sqrt(math.pi / 2)), x)

@@ -1,0 +1,123 @@
+"""The float64 path of a law without tables, built on a method that gives one tail and the density."""
+
+import math
+from abc import abstractmethod
+from functools import partial
+
+import numpy as np
+
+from nulldist._errors import AccuracyError
+from nulldist.fast.interpolate import interpolate
+from nulldist.fast.path import Function, Path, log_complement
+
+# A tail above this is taken from the other one.
+_LARGE_TAIL = math.log(0.6)
+_MAX_STEPS = 200
+
+
+class NumericalPath(Path):
+    """Subclasses set `support`, whose ends are 0 or infinite, and roughly the `mean` and `deviation`."""
+
+    support: tuple[float, float]
+    mean: float
+    deviation: float
+    symmetric = False
+    log_density_at_end = -math.inf
+
+    @abstractmethod
+    def log_tail_and_density(
+        self, upper: bool, x: np.ndarray, density: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """At points inside the support. The density need be accurate only if `density`, the tail only if not."""
+
+    def logs(self, function: Function, x: np.ndarray) -> np.ndarray:
+        flat = np.asarray(x, np.float64).ravel()
+        low, high = self.support
+        result = np.where(np.isnan(flat), np.nan, -np.inf)
+        if function != "pdf":
+            result[flat >= high if function == "cdf" else flat <= low] = 0.0
+        elif not (low and high):
+            result[flat == 0] = self.log_density_at_end
+        inside = (flat > low) & (flat < high)
+        result[inside] = self._logs_inside(function, flat[inside])
+        return result.reshape(x.shape)
+
+    def _logs_inside(self, function: Function, x: np.ndarray) -> np.ndarray:
+        density, upper = function == "pdf", x > self.mean
+        logs = np.empty_like(x)
+
+        def fill(chosen: np.ndarray) -> None:
+            for side in (False, True):
+                if (rows := chosen & (upper == side)).any():
+                    logs[rows] = interpolate(partial(self._one_log, side, density), x[rows])
+
+        fill(np.ones(len(x), bool))
+        if density:
+            return logs
+        large = logs > _LARGE_TAIL
+        upper ^= large
+        fill(large)
+        if self.symmetric:
+            logs[x == 0] = math.log(0.5)
+        return np.where(upper == (function == "sf"), logs, log_complement(logs) + 0.0)
+
+    def _one_log(self, upper: bool, density: bool, x: np.ndarray) -> np.ndarray:
+        return self.log_tail_and_density(upper, x, density)[density] if len(x) else x
+
+    def quantiles(self, upper: bool, p: np.ndarray) -> np.ndarray:
+        flat = np.asarray(p, np.float64).ravel()
+        result = np.full(len(flat), np.nan)
+        result[flat == 0], result[flat == 1] = self.support[upper], self.support[not upper]
+        floor = self.deviation if all(self.support) else 0.0
+        for side, small in ((upper, flat), (not upper, 1 - flat)):
+            rows = (small > 0) & (small <= 0.5) & np.isnan(result)
+            if rows.any():
+                result[rows] = interpolate(
+                    partial(self._solve, side),
+                    -np.log(small[rows]),
+                    lambda depth, x: np.maximum(np.abs(x), floor / (1 + depth**8)),
+                )
+        if self.symmetric:
+            result[flat == 0.5] = 0.0
+        return result.reshape(p.shape)
+
+    def _solve(self, upper: bool, depth: np.ndarray) -> np.ndarray:
+        """The x whose tail is exp(−depth), by Newton steps kept inside a bracket."""
+        sign = -1.0 if upper else 1.0
+        below, above = (np.full(len(depth), end) for end in self.support)
+        x = np.full(len(depth), self.mean if not all(self.support) else self.mean - sign * self.deviation / 4)
+        active = np.arange(len(depth))
+        for iteration in range(_MAX_STEPS):
+            if not len(active):
+                return x
+            here, goal = x[active], depth[active]
+            log_tail, log_density = self.log_tail_and_density(upper, here, False)
+            too_high = sign * (log_tail + goal) > 0
+            low = below[active] = np.where(too_high, below[active], here)
+            high = above[active] = np.where(too_high, here, above[active])
+            # ln(−ln tail) is close to linear in x or ln x, and its curvature makes steps fall short.
+            step = sign * np.log1p(-(goal + log_tail) / log_tail) * log_tail
+            if all(self.support):
+                proposal = here + step * np.exp(log_tail - log_density)
+            else:
+                stretch = step * np.sign(here) * np.exp(log_tail - log_density - np.log(np.abs(here)))
+                proposal = np.where(
+                    np.abs(stretch) < 0.1,
+                    here + here * np.expm1(stretch),
+                    here * np.exp(np.minimum(stretch, 4)),
+                )
+            close = (np.abs(log_tail + goal) < 1e-10) | (proposal == here)
+            trusted = (low < proposal) & (proposal < high) & (iteration < 20 or iteration % 2 == 0)
+            middle = _middle_float(low, high)
+            x[active] = np.where(
+                close, np.nan_to_num(proposal, nan=here), np.where(trusted, proposal, middle)
+            )
+            active = active[~close & (middle != low) & (middle != high)]
+        raise AccuracyError("the search for the quantile did not converge")
+
+
+def _middle_float(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The float with as many floats below it as above, between the two: 64 halvings close any bracket."""
+    ranks = [np.abs(end).view(np.int64) * np.where(end < 0, -1, 1) for end in (low, high)]
+    middle = (ranks[0] >> 1) + (ranks[1] >> 1) + (ranks[0] & ranks[1] & 1)
+    return np.copysign(np.abs(middle).view(np.float64), middle) + 0.0

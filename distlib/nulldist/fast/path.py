@@ -1,0 +1,56 @@
+"""What a float64 method must provide for a Law."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+Function = Literal["cdf", "sf", "pdf"]
+LogFunction = Callable[[Function, np.ndarray], np.ndarray]
+
+# Small enough that a block's few work arrays stay in the L2 cache.
+BLOCK = 16384
+
+
+class Path(ABC):
+    """Arrays come in with any shape and real type, and go out as float64. Callers silence NumPy's warnings."""
+
+    @abstractmethod
+    def logs(self, function: Function, x: np.ndarray) -> np.ndarray: ...
+
+    @abstractmethod
+    def quantiles(self, upper: bool, p: np.ndarray) -> np.ndarray: ...
+
+    def values(self, function: Function, x: np.ndarray) -> np.ndarray:
+        logs = self.logs(function, x)
+        return np.exp(logs, out=logs)
+
+    def quick_value(self, function: Function, x: float) -> np.float64 | None:
+        """The very bits of `values` without an array, where the method has such a way."""
+        return None
+
+    def moment(self, order: int, central: bool) -> float | None:
+        """A moment, where the method has a quicker way to it than the precise path."""
+        return None
+
+    def quick_quantile(self, upper: bool, p: float) -> np.float64 | None:
+        return None
+
+
+def map_blocks(kernel: Callable[[np.ndarray, np.ndarray], object], x: np.ndarray) -> np.ndarray:
+    """Call kernel(block of x, block of the result), converting x a block at a time."""
+    result = np.empty_like(x, dtype=np.float64)
+    flags: list = ["external_loop", "buffered", "zerosize_ok"]
+    modes: list = [["readonly", "contig"], ["writeonly", "contig"]]
+    with np.nditer(
+        [x, result], flags, modes, [np.float64] * 2, casting="same_kind", buffersize=BLOCK
+    ) as blocks:
+        for source, target in blocks:
+            kernel(source, target)
+    return result
+
+
+def log_complement(log_p: np.ndarray) -> np.ndarray:
+    """ln(1 − p), for p not close to 1."""
+    return np.log1p(-np.exp(log_p))

@@ -1,0 +1,149 @@
+"""The laws of Blum, Kiefer and Rosenblatt (1961), with their one-dimensional relatives."""
+
+from fractions import Fraction
+from functools import cache, lru_cache, partial
+from typing import TYPE_CHECKING, Any
+
+from nulldist.laws.law import Law
+from nulldist.laws.spectral import spectral_law, tabulated_spectral_law
+from nulldist.precise.numbers import to_count, to_fraction
+
+if TYPE_CHECKING:
+    from nulldist.precise.spectrum import Spectrum
+
+SOURCE = "Blum, Kiefer and Rosenblatt (1961)"
+# The law narrows as mean/sd ≈ 1.58^d; past this, floats cannot place a contour.
+MAX_DIMENSION = 40
+_UNIFORM, _ANDERSON_DARLING = "uniform", "anderson_darling"
+
+
+def product_spectrum(
+    *weights: str, factor: Fraction = Fraction(1), pi_power: int = 0, df: int = 1
+) -> "Spectrum":
+    """Products of one eigenvalue for each axis, 1/(πj)² or 1/j(j+1), times factor × π^pi_power."""
+    from nulldist.precise.context import PiMultiple
+    from nulldist.precise.sequences import Family, Powers, Pronic
+    from nulldist.precise.spectrum import Spectrum
+
+    factors = tuple(Powers(2) if weight == _UNIFORM else Pronic() for weight in weights)
+    return Spectrum(
+        families=(Family(PiMultiple(factor, pi_power - 2 * weights.count(_UNIFORM)), factors, df),)
+    )
+
+
+bivariate_spectrum = partial(product_spectrum, _UNIFORM, _UNIFORM)
+
+bkr = tabulated_spectral_law(
+    "bkr", "nB_n, Blum-Kiefer-Rosenblatt's statistic (B, mean 1/36)", f"{SOURCE}, (2.3)", bivariate_spectrum
+)
+bkr_y = tabulated_spectral_law(
+    "bkr_y",
+    "Y = π⁴nB_n/2, the scale of the printed BKR tables",
+    f"{SOURCE}, section 8",
+    partial(bivariate_spectrum, factor=Fraction(1, 2), pi_power=4),
+)
+hoeffding = tabulated_spectral_law(
+    "hoeffding",
+    "nD_n, Hoeffding's statistic (B − 1/36; D_n, not 30D)",
+    f"Hoeffding (1948); {SOURCE}, (5.1)",
+    bivariate_spectrum,
+    Fraction(-1, 36),
+)
+tau_star = tabulated_spectral_law(
+    "tau_star",
+    "n·t*, Bergsma and Dassios' sign covariance (36B − 1)",
+    f"{SOURCE}, (2.3), rescaled",
+    partial(bivariate_spectrum, factor=Fraction(36)),
+    Fraction(-1),
+)
+cramer_von_mises = tabulated_spectral_law(
+    "cramer_von_mises",
+    "nω², the Cramér-von Mises statistic",
+    "Anderson and Darling (1952)",
+    partial(product_spectrum, _UNIFORM),
+)
+anderson_darling = tabulated_spectral_law(
+    "anderson_darling",
+    "A², the Anderson-Darling statistic",
+    "Anderson and Darling (1952)",
+    partial(product_spectrum, _ANDERSON_DARLING),
+)
+bkr_b2 = tabulated_spectral_law(
+    "bkr_b2",
+    "B₂, the sum of two independent limits of nω²",
+    f"{SOURCE}, section 7B",
+    partial(product_spectrum, _UNIFORM, df=2),
+)
+
+
+def bkr_mobius(d: int) -> Law:
+    """The limit of nB′_n in d dimensions. d = 2 is `bkr`, and d = 1 is `cramer_von_mises`.
+
+    >>> print(f"{bkr_mobius(3).sf(0.1):.8e}")
+    6.62895589e-22
+    """
+    return _mobius(to_count(d, "d", 1, MAX_DIMENSION))
+
+
+@cache
+def _mobius(d: int) -> Law:
+    from nulldist.laws.registry import TABULATED
+
+    if d <= 2:
+        return (cramer_von_mises, bkr)[d - 1]
+    name = f"bkr_mobius({d})"
+    make = tabulated_spectral_law if name in TABULATED else spectral_law
+    statistic = f"nB′_n, the statistic of {d}-way dependence (mean 6^−{d})"
+    return make(name, statistic, f"{SOURCE}, section 3", partial(product_spectrum, *[_UNIFORM] * d))
+
+
+def _combined_spectrum(b: Fraction) -> "Spectrum":
+    pairs = bivariate_spectrum(df=3)
+    return type(pairs)(
+        families=pairs.families + (bivariate_spectrum(_UNIFORM, factor=b).families if b else ())
+    )
+
+
+def bkr_combined(b: Any) -> Law:
+    """The limit of C_n = n(B_n12 + B_n13 + B_n23 + bB′_n) for three variables.
+
+    >>> print(f"{bkr_combined(6).sf(1):.8e}")
+    3.74528167e-19
+    """
+    exact = to_fraction(b, "b")
+    if exact and not Fraction(1, 10**6) <= exact <= 10**6:
+        raise ValueError("b must be 0, or positive from 1e-6 to 1e6")
+    return _combined(exact)
+
+
+@lru_cache(maxsize=32)
+def _combined(b: Fraction) -> Law:
+    shown = f"{float(b):.15g}"
+    statistic = f"C_n = n(B_n12 + B_n13 + B_n23 + {shown}B′_n)"
+    return spectral_law(
+        f"bkr_combined({shown})", statistic, f"{SOURCE}, (3.5)", partial(_combined_spectrum, b)
+    )
+
+
+def bkr_weighted(weight: str = _ANDERSON_DARLING, other: str | None = None) -> Law:
+    """The limit of nB_n with the weight W(u)W(v) in its integrand; `other` gives the second axis another one.
+
+    A weight is "uniform", or "anderson_darling" for W(u) = 1/u(1 − u).
+
+    >>> print(bkr_weighted("anderson_darling").mean())
+    1.0
+    """
+    weights = [weight, weight if other is None else other]
+    for name in weights:
+        if not isinstance(name, str) or name not in (_UNIFORM, _ANDERSON_DARLING):
+            raise ValueError(f"a weight must be {_UNIFORM!r} or {_ANDERSON_DARLING!r}, not {name!r}")
+    return _weighted(*sorted(weights))
+
+
+@cache
+def _weighted(first: str, second: str) -> Law:
+    if first == _UNIFORM:
+        return bkr
+    statistic = f"nB_n with the weights {first} and {second} on its axes"
+    spectrum = partial(product_spectrum, first, second)
+    return spectral_law(f"bkr_weighted({first!r}, {second!r})", statistic, f"{SOURCE}, section 2", spectrum)

@@ -1,0 +1,42 @@
+"""Laws made from a function, whose coefficients come from quadrature and whose errors are estimates."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nulldist.laws.spectral import SpectrumFactory, chi_square_sum
+
+if TYPE_CHECKING:
+    from nulldist.precise.distribution import Distribution
+
+
+def estimated_distribution(fine: SpectrumFactory, coarse: SpectrumFactory) -> "Distribution":
+    from nulldist.precise.estimated import Estimated
+
+    return Estimated(chi_square_sum(fine), chi_square_sum(coarse))
+
+
+def gauss_rule(panels: int, order: int = 16) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights of the composite Gauss-Legendre rule on (0, 1)."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (np.arange(panels)[:, None] + (nodes + 1) / 2).ravel() / panels, np.tile(
+        weights / 2 / panels, panels
+    )
+
+
+def sample(function: Callable[..., Any], name: str, *points: np.ndarray) -> np.ndarray:
+    """A user's function on a grid: on whole arrays if it takes them, else point by point."""
+    if not callable(function):
+        raise TypeError(f"{name} must be a function, not {type(function).__name__}")
+    grids = np.broadcast_arrays(*points)
+    try:
+        values = np.broadcast_to(
+            np.asarray(function(*(grid.copy() for grid in grids)), np.float64), grids[0].shape
+        )
+    except (TypeError, ValueError, NotImplementedError):
+        values = np.vectorize(lambda *point: float(function(*map(float, point))), otypes=[float])(*grids)
+    if not np.isfinite(values).all():
+        where = ", ".join(f"{grid[~np.isfinite(values)][0]:.6g}" for grid in grids)
+        raise ValueError(f"{name} must be finite, but is not at ({where})")
+    return values

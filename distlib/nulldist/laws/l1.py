@@ -1,0 +1,46 @@
+"""The limit law of the L1 bivariate sign test."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nulldist.fast.path import Function
+from nulldist.laws.tabulated import tabulated_law
+
+if TYPE_CHECKING:
+    from nulldist.precise.distribution import Distribution
+
+_FIRST_ZERO = 1.018792971647471089  # |a′₁|, DLMF table 9.9.1
+
+
+def _distribution() -> "Distribution":
+    from nulldist.precise.airy_mixture import L1
+
+    return L1()
+
+
+def _beyond(function: Function, x: np.ndarray) -> np.ndarray:
+    """Past underflow: the first zero's asymptotic series below, and an observed expansion above."""
+    log_x, rate = np.log(x), 8 * _FIRST_ZERO**3 / 27
+    y, log_y = rate / x / x, math.log(rate) - 2 * log_x
+    w = 1 / (x * x)
+    lower = math.log(3 / math.pi) / 2 - y
+    upper = math.log(2 * math.sqrt(3) / math.pi) - 1.5 * x * x
+    if function == "pdf":
+        lower += log_y / 2 + math.log(2) - log_x + np.log1p((1 / 36 - 35 / 2592 / y) / y)
+        upper += math.log(3) + log_x + np.log1p(w * w * (1 + w / 3) / 81)
+    else:
+        lower += np.log1p((-17 / 36 + (1801 / 2592 - 1.72 / y) / y) / y) - log_y / 2
+        upper += np.log1p(w * w * (1 - w + 2.1 * w * w) / 81)
+    return np.where(x < 1, lower, upper)
+
+
+l1 = tabulated_law(
+    "l1",
+    "L_n/√n, the L1 bivariate sign statistic",
+    "stable mixture over the zeros of Ai and Ai′",
+    "Larocque, Tardif and van Eeden (2000), Theorem 3.3",
+    _distribution,
+    _beyond,
+)

@@ -1,0 +1,118 @@
+"""The limit of the L2 sign statistic W_φ for any score: ½ Σ a_k χ²₂, with a_k = 2∫φ cos kπu."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nulldist.laws.estimated import estimated_distribution, gauss_rule, sample
+from nulldist.laws.law import Law
+from nulldist.laws.signs import SOURCE
+from nulldist.laws.weighted import FiniteSum, checked_sum, finite_law, read_column
+
+_STATISTIC = "W_φ, the L2 sign statistic with the given score"
+# Panels of the quadrature, which is also the number of frequencies k that it resolves.
+_PANELS = 1 << 13
+_NOISE = 2.0**-52
+
+
+def score_law(
+    phi: Callable[..., Any] | None = None,
+    *,
+    h: Callable[..., Any] | None = None,
+    coefficients: Any = None,
+    h_coefficients: Any = None,
+) -> Law:
+    """The limit law of W_φ, from exactly one of four descriptions of the score.
+
+    - `phi`: a function on [0, 1] with φ(1 − u) = −φ(u).
+    - `h`: a score of Oja and Nyblom on [0, 1]. Their 4S_h has the limit of W_φ, for the φ of (2.13).
+    - `coefficients`: a₁, a₂, a₃, … of φ(u) = Σ a_k cos kπu. Those of even k must be 0.
+    - `h_coefficients`: pairs (c, s) of h(t) = Σ c cos kπt + s sin kπt, for k = 1, 3, 5, …
+
+    From coefficients, the bounds of `precise` are proved. From a function they are estimates
+    (`proved` is False), and about 12 digits can be had.
+
+    >>> print(f"{score_law(lambda u: 1 - 2 * u).sf(1):.12f}")
+    0.370777429800
+    """
+    if sum(given is not None for given in (phi, h, coefficients, h_coefficients)) != 1:
+        raise ValueError("give exactly one of phi, h, coefficients and h_coefficients")
+    if coefficients is not None or h_coefficients is not None:
+        terms = _from_coefficients(coefficients) if h_coefficients is None else _from_pairs(h_coefficients)
+        return Law(replace(finite_law("score_law(…)", _STATISTIC, terms), source=SOURCE))
+    describe = partial(_from_phi, phi) if phi is not None else partial(_from_h, h)
+    fine, coarse = (_with_remainder(*describe(panels)) for panels in (_PANELS, _PANELS // 2))
+    distribution = partial(estimated_distribution, fine.spectrum, coarse.spectrum)
+    return Law(
+        replace(finite_law("score_law(…)", _STATISTIC, fine), source=SOURCE, distribution=distribution)
+    )
+
+
+def _from_coefficients(coefficients: Any) -> FiniteSum:
+    column = read_column(coefficients, "coefficients")
+    if column.floats.ndim != 1 or not column.floats.any():
+        raise ValueError("coefficients must be a list a₁, a₂, …, not empty and not all zero")
+    if len(even := np.flatnonzero(np.abs(column.floats[1::2]) > 1e-12 * np.abs(column.floats).max())):
+        raise ValueError(f"the score lacks the antisymmetry φ(1 − u) = −φ(u): a_{2 * even[0] + 2} must be 0")
+    return checked_sum((column.floats if column.exact is None else column.exact)[::2] / 2, 2, 0, 0)
+
+
+def _from_pairs(pairs: Any) -> FiniteSum:
+    column = read_column(pairs, "h_coefficients")
+    if column.floats.ndim != 2 or column.floats.shape[1] != 2:
+        raise ValueError("h_coefficients must be a list of pairs (c, s), one for each of k = 1, 3, 5, …")
+    exact = read_column(np.asarray(pairs, dtype=object), "h_coefficients").values()
+    return checked_sum([(c * c + s * s) / 4 for c, s in exact], 2, 0, 0)
+
+
+def _fourier(values: np.ndarray, panels: int) -> np.ndarray:
+    """2∫ f(u) exp(−ikπu) du for odd k < panels, from f at the nodes of the Gauss rule: an FFT for each node."""
+    nodes, weights = (array.reshape(panels, -1) for array in gauss_rule(panels))
+    k = np.arange(1, panels, 2)
+    sums = np.fft.rfft(values.reshape(panels, -1) * weights, 2 * panels, axis=0)[k]
+    return 2 * (sums * np.exp(-1j * np.pi * k[:, None] * nodes[0])).sum(axis=1)  # type: ignore[no-any-return]
+
+
+def _from_phi(phi: Callable[..., Any], panels: int) -> tuple[np.ndarray, float, float]:
+    """a₁, a₃, …, the sum φ(0) of all of them, and the size of their rounding errors."""
+    nodes, _ = gauss_rule(panels)
+    values, at_zero = sample(phi, "phi", nodes), float(sample(phi, "phi", np.zeros(1))[0])
+    misfit = np.abs(values + values[::-1])
+    if misfit.max() > 1e-9 * np.abs(values).max():
+        u, i = nodes[misfit.argmax()], misfit.argmax()
+        raise ValueError(
+            f"the score lacks the antisymmetry φ(1 − u) = −φ(u): φ({u:.4g}) = {values[i]:.6g}, but φ({1 - u:.4g}) = {values[-1 - i]:.6g}"
+        )
+    return _fourier(values, panels).real, at_zero, _NOISE * float(np.abs(values).max())
+
+
+def _from_h(h: Callable[..., Any], panels: int) -> tuple[np.ndarray, float, float]:
+    """(2.13) makes φ the autocorrelation of h, continued with alternating sign: a_k = |ĥ_k|²/2, φ(0) = ∫h²."""
+    nodes, weights = gauss_rule(panels)
+    values = sample(h, "h", nodes)
+    return (
+        np.abs(_fourier(values, panels)) ** 2 / 2,
+        math.fsum(weights * values**2),
+        (4 * _NOISE * float(np.abs(values).max())) ** 2,
+    )
+
+
+def _with_remainder(odd: np.ndarray, total: float, noise: float) -> FiniteSum:
+    """The coefficients that stand above the noise, and one gamma term for all the others."""
+    if not np.abs(odd).max() > noise:
+        raise ValueError("the score is zero everywhere")
+    kept = odd[np.abs(odd) > 2 * noise]
+    weights, df = list(kept / 2), [2.0] * len(kept)
+    rest = total - math.fsum(kept)
+    if abs(rest) > 8 * _NOISE * np.abs(kept).sum():
+        # If a_k falls like k^−p, the rest has this ratio of variance to mean; p comes from the last half.
+        half = math.fsum(kept[len(kept) // 2 :])
+        power = 1 + math.log2(max(1 + half / rest, 2))
+        weight = rest * (power - 1) ** 2 / (2 * power - 1) / (2 * len(kept))
+        weight = math.copysign(min(abs(weight), float(np.abs(kept).min())), rest)
+        weights, df = [*weights, weight], [*df, min(rest / weight, 1e15)]
+    return checked_sum(weights, df, 0, 0)

@@ -1,0 +1,87 @@
+"""Limit laws of the L2 sign tests with the three classical scores, and of the one-sided sign test."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from nulldist.fast.closed_forms import ChiSquareTwoPath, OneSidedPath
+from nulldist.laws.law import Definition, Law
+from nulldist.laws.spectral import tabulated_spectral_law
+from nulldist.precise.numbers import to_fraction
+
+if TYPE_CHECKING:
+    from nulldist.precise.distribution import Distribution
+    from nulldist.precise.spectrum import Spectrum
+
+SOURCE = "Larocque, Tardif and van Eeden (2000), Theorem 2.1"
+
+
+def _chi_square_two() -> "Distribution":
+    from nulldist.precise.closed_forms import ChiSquareTwo
+
+    return ChiSquareTwo()
+
+
+def _odd_spectrum(order: int) -> "Spectrum":
+    """½ Σ a_k χ²₂ with a_k = 8/(kπ)^order for odd k."""
+    from nulldist.precise.context import PiMultiple
+    from nulldist.precise.sequences import Family, Powers
+    from nulldist.precise.spectrum import Spectrum
+
+    return Spectrum(families=(Family(PiMultiple(Fraction(4), -order), (Powers(order, odd=True),), df=2),))
+
+
+blumen = Law(
+    Definition(
+        "blumen",
+        "2W_φ with φ = cos πu, Blumen's statistic (χ²₂)",
+        "closed form",
+        SOURCE,
+        _chi_square_two,
+        ChiSquareTwoPath,
+    )
+)
+oja_nyblom_u = tabulated_spectral_law(
+    "oja_nyblom_u",
+    "W_φ with φ = 1 − 2u, Oja and Nyblom's U_n (4 × Ajne's A_n)",
+    SOURCE,
+    partial(_odd_spectrum, 2),
+)
+oja_nyblom_t = tabulated_spectral_law(
+    "oja_nyblom_t", "W_φ with φ = u³/3 − u²/2 + 1/12, Oja and Nyblom's T_n", SOURCE, partial(_odd_spectrum, 4)
+)
+
+
+def _one_sided(fraction: Fraction) -> "Distribution":
+    from nulldist.precise.closed_forms import OneSided
+
+    return OneSided(fraction)
+
+
+def one_sided_limit(fraction: Any) -> Law:
+    """The limit of (2S − n)/√n as m/n → fraction: the law of √(1 − fraction) Z + √fraction χ₃.
+
+    S is the one-sided sign statistic, and m counts the points in the second and fourth quadrants.
+
+    >>> print(f"{one_sided_limit(0).isf(0.05):.6f} {one_sided_limit(1).isf(0.05):.6f}")
+    1.644854 2.795483
+    """
+    exact = to_fraction(fraction, "fraction")
+    if not 0 <= exact <= 1:
+        raise ValueError("fraction, the limit of m/n, must lie between 0 and 1")
+    if 0 < min(exact, 1 - exact) < Fraction(1, 10**300):
+        raise ValueError("fraction must be 0, 1, or at least 1e-300 away from both")
+    shown = f"{float(exact):.15g}"
+    return Law(
+        Definition(
+            f"one_sided_limit({shown})",
+            f"(2S − n)/√n, the one-sided sign statistic with m/n → {shown}",
+            "closed form in Owen's T",
+            "the limit of Larocque and Labarre (2002), Theorem 2.2",
+            partial(_one_sided, exact),
+            partial(OneSidedPath, exact),
+            (0.0 if exact == 1 else -math.inf, math.inf),
+            float_guess=True,
+        )
+    )

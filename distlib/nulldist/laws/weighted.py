@@ -1,0 +1,207 @@
+"""Any finite weighted sum of chi-square variables and a normal one."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nulldist.fast.contour import ContourPath
+from nulldist.fast.path import Path
+from nulldist.laws.law import Definition, Law
+from nulldist.laws.spectral import METHOD, chi_square_sum, precise_log
+from nulldist.precise.numbers import to_fraction
+
+if TYPE_CHECKING:
+    from nulldist.precise.spectrum import Spectrum
+
+MAX_WEIGHTS = 10**7
+MAX_MATRIX_SIZE = 20_000
+_MAX_SPREAD = 1e200
+_MAX_DF = 1e15
+_LEAST_DF = 1e-30
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Numbers as floats, and exactly as well where floats would round them."""
+
+    floats: np.ndarray
+    exact: np.ndarray | None = None
+
+    def take(self, count: int, chosen: np.ndarray) -> "Column":
+        floats, exact = (
+            None if array is None else np.broadcast_to(array, count)[chosen]
+            for array in (self.floats, self.exact)
+        )
+        return Column(np.asarray(floats), exact)
+
+    def values(self) -> list[Any]:
+        return (self.floats if self.exact is None else self.exact).tolist()  # type: ignore[no-any-return]
+
+    def residue(self) -> np.ndarray:
+        if self.exact is None:
+            return np.zeros_like(self.floats)
+        return np.array(
+            [
+                float(exact - Fraction(near))
+                for exact, near in zip(self.exact, self.floats.tolist(), strict=True)
+            ]
+        )
+
+
+def read_column(values: Any, name: str) -> Column:
+    """Finite real numbers; strings, Decimals and Fractions are kept exactly."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths") from None
+    if array.size > (MAX_WEIGHTS if array.ndim < 2 else MAX_MATRIX_SIZE**2):
+        raise ValueError(
+            f"{name} is too large: the limit is {MAX_WEIGHTS:,} values or {MAX_MATRIX_SIZE:,} rows"
+        )
+    if array.dtype.kind in "fiu":
+        if not np.isfinite(array).all():
+            position = np.flatnonzero(~np.isfinite(array))[0]
+            raise ValueError(f"{name} must be finite, but entry {position} is {array.flat[position]}")
+        return Column(array.astype(np.float64))
+    # A second conversion, since NumPy turns the floats of a mixed list into text.
+    exact = [to_fraction(value, name) for value in np.asarray(values, dtype=object).flat]
+    if any(value and not 1e-300 < abs(value) < 1e300 for value in exact):
+        raise ValueError(f"{name} must be 0, or between 1e-300 and 1e300 in magnitude")
+    return Column(
+        np.array(exact, dtype=np.float64).reshape(array.shape),
+        np.array(exact, dtype=object).reshape(array.shape),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class FiniteSum:
+    """Checked terms, none of them zero."""
+
+    weights: Column
+    df: Column
+    nc: Column
+    sigma: Fraction
+
+    def spectrum(self) -> "Spectrum":
+        from nulldist.precise.spectrum import Spectrum
+
+        return Spectrum(
+            tuple(zip(self.weights.values(), self.df.values(), self.nc.values(), strict=True)),
+            sigma=self.sigma,
+        )
+
+    def path(self) -> Path:
+        rescue = partial(precise_log, partial(chi_square_sum, self.spectrum))
+        weights = self.weights
+        return ContourPath(
+            weights.floats, self.df.floats, self.nc.floats, float(self.sigma), weights.residue(), rescue
+        )
+
+    @property
+    def support(self) -> tuple[float, float]:
+        low, high = (bool(self.sigma or (sign * self.weights.floats > 0).any()) for sign in (-1, 1))
+        return -math.inf if low else 0.0, math.inf if high else 0.0
+
+
+def weighted_chi2(weights: Any, df: Any = 1, nc: Any = 0, sigma: Any = 0) -> Law:
+    """The law of Σ weightsᵢ χ²(dfᵢ, ncᵢ) + sigma Z, for weights of either sign.
+
+    `df` and `nc` are one number, or one for each weight; nc is the sum of the squared means, as in
+    scipy.stats.ncx2. A symmetric matrix A in place of the weights gives the law of Z′AZ.
+
+    >>> print(f"{weighted_chi2([0.6, 0.3, 0.1]).sf(100):.2e}")
+    6.15e-38
+    >>> print(f"{weighted_chi2([1, -1], df=2).isf(0.25):.12f}")
+    1.386294361120
+    """
+    terms = checked_sum(weights, df, nc, sigma)
+    count = len(terms.weights.floats)
+    parts = [f"{len(terms.weights.floats):,} weights" if count > 4 else _shown(terms.weights)]
+    if count <= 4:
+        parts += [
+            f"{name}={_shown(column)}"
+            for name, column, usual in (("df", terms.df, 1), ("nc", terms.nc, 0))
+            if (column.floats != usual).any()
+        ]
+    parts += [f"sigma={float(terms.sigma):g}"] if terms.sigma else []
+    statistic = "Q = Σ wᵢχ²(dfᵢ, ncᵢ)" + (" + σZ" if terms.sigma else "")
+    return Law(finite_law(f"weighted_chi2({', '.join(parts)})", statistic, terms))
+
+
+def finite_law(name: str, statistic: str, terms: FiniteSum) -> Definition:
+    distribution = partial(chi_square_sum, terms.spectrum)
+    return Definition(name, statistic, METHOD, "", distribution, terms.path, terms.support, float_guess=True)
+
+
+def _shown(column: Column) -> str:
+    return "[" + ", ".join(f"{value:.15g}" for value in column.floats) + "]"
+
+
+def checked_sum(weights: Any, df: Any, nc: Any, sigma: Any) -> FiniteSum:
+    columns = {
+        name: read_column(values, name) for name, values in (("weights", weights), ("df", df), ("nc", nc))
+    }
+    if columns["weights"].floats.size == 0:
+        raise ValueError("weights is empty")
+    if columns["weights"].floats.ndim >= 2:
+        if columns["df"].floats.ndim or columns["nc"].floats.any():
+            raise ValueError(
+                "with a matrix, df must be one number and nc must be 0: its eigenvalues have no order"
+            )
+        columns["weights"], columns["nc"] = (
+            Column(_eigenvalues(columns["weights"].floats)),
+            Column(np.zeros(())),
+        )
+    count = columns["weights"].floats.size
+    for name in ("df", "nc"):
+        values = columns[name].floats
+        if values.ndim and values.shape != (count,):
+            raise ValueError(
+                f"{name} has length {values.size} but weights has length {count}; give one number or as many"
+            )
+        if (values < 0).any():
+            raise ValueError(f"{name} must not be negative, but has {values.min():g}")
+        if ((values > _MAX_DF) | ((values > 0) & (values < _LEAST_DF) & (name == "df"))).any():
+            raise ValueError(f"{name} is out of range: the limits are {_LEAST_DF:g} and {_MAX_DF:g}")
+    if ((columns["df"].floats == 0) & (columns["nc"].floats > 0)).any():
+        raise ValueError("df must be positive wherever nc is")
+    chosen = np.broadcast_to((columns["weights"].floats != 0) & (columns["df"].floats > 0), count)
+    terms = FiniteSum(
+        *(column.take(count, chosen) for column in columns.values()), to_fraction(sigma, "sigma")
+    )  # type: ignore[call-arg, arg-type]
+    _check_scales(terms)
+    return terms
+
+
+def _check_scales(terms: FiniteSum) -> None:
+    if terms.sigma < 0:
+        raise ValueError("sigma must not be negative")
+    sizes = np.abs(terms.weights.floats)
+    if terms.sigma:
+        sizes = np.append(sizes, float(min(terms.sigma, Fraction(10**301))))
+    if not len(sizes):
+        raise ValueError(
+            "every term is zero: at least one weight with positive df, or sigma, must be nonzero"
+        )
+    if not 1e-300 <= sizes.min() <= sizes.max() <= 1e300 or sizes.max() / _MAX_SPREAD > sizes.min():
+        raise ValueError(
+            f"nonzero weights and sigma must lie between 1e-300 and 1e300, within a factor of {_MAX_SPREAD:g}"
+        )
+
+
+def _eigenvalues(matrix: np.ndarray) -> np.ndarray:
+    if matrix.ndim > 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"weights must be a list or a square symmetric matrix, not of shape {matrix.shape}")
+    if np.abs(matrix - matrix.T).max() > 1e-10 * np.abs(matrix).max():
+        raise ValueError("the matrix is not symmetric; for a quadratic form in A, pass (A + A.T)/2")
+    values = np.linalg.eigvalsh(matrix / 2 + matrix.T / 2)
+    if np.count_nonzero(matrix) > np.count_nonzero(np.diag(matrix)):
+        # As in numpy.linalg.matrix_rank: what is left of a zero eigenvalue would give it a false sign.
+        values[np.abs(values) <= len(values) * np.finfo(float).eps * np.abs(values).max()] = 0
+    return values

@@ -1,0 +1,107 @@
+"""A precise result: a value and a bound on its error."""
+
+import math
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+from mpmath import libmp
+
+from nulldist.precise.context import Real, exact, working
+from nulldist.precise.numbers import MAX_DIGITS, bits_for, to_count
+
+# Past this binary exponent an exact Fraction would take megabytes.
+_MAX_FRACTION_EXPONENT = 1 << 22
+
+
+@dataclass(frozen=True, repr=False)
+class Bounded:
+    """`value` lies within `error` of the truth. Both are mpmath.mpf.
+
+    `proved` is False where `error` is only an estimate.
+    """
+
+    value: Real
+    error: Real
+    proved: bool = True
+
+    def __post_init__(self) -> None:
+        # make_mpf keeps every bit, and reads no precision.
+        object.__setattr__(self, "value", mpmath.mp.make_mpf(self.value._mpf_))
+        object.__setattr__(self, "error", mpmath.mp.make_mpf(self.error._mpf_))
+
+    def interval(self) -> tuple[Fraction, Fraction]:
+        """The exact ends of the enclosure."""
+        if self.value._mpf_ in (libmp.finf, libmp.fninf) or self._magnitude() > _MAX_FRACTION_EXPONENT:
+            raise OverflowError(f"{self.decimal(5)} is too large or too small for a Fraction")
+        value = exact(self.value)
+        with working(64) as ctx:
+            floor = ctx.ldexp(ctx.convert(self.value), -_MAX_FRACTION_EXPONENT)
+            error = exact(max(ctx.convert(self.error), abs(floor))) if self.error else Fraction(0)
+        return value - error, value + error
+
+    def decimal(self, digits: int) -> str:
+        """`value`, rounded to `digits` significant digits."""
+        digits = to_count(digits, "digits", 1, 2 * MAX_DIGITS)
+        if not self.value._mpf_[1]:
+            return {math.inf: "inf", -math.inf: "-inf"}.get(float(self.value), "0")
+        shift = 0
+        with working(bits_for(digits) + 200 + self._magnitude().bit_length()) as ctx:
+            value = ctx.convert(self.value)
+            if self._magnitude() > 1 << 14:
+                shift = int(ctx.log10(abs(value)))
+                value = value / ctx.mpf(10) ** shift
+        ratio = exact(value)
+        rounding = Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, traps=[])
+        sign, figures, exponent = rounding.divide(
+            Decimal(ratio.numerator), Decimal(ratio.denominator)
+        ).as_tuple()
+        text = "".join(map(str, figures)).ljust(digits, "0")
+        return "-" * sign + _place_point(text, int(exponent) + len(figures) - 1 + shift)
+
+    def __float__(self) -> float:
+        if not self.value._mpf_[1] or self._magnitude() > 1100:
+            return float(self.value)
+        try:
+            return float(exact(self.value))  # float(mpf) can misround subnormals.
+        except OverflowError:
+            return math.inf if self.value > 0 else -math.inf
+
+    def __str__(self) -> str:
+        kind = "" if self.proved else " (estimate)"
+        return f"{self.decimal(self._sound_digits())} ± {libmp.to_str(self.error._mpf_, 2)}{kind}"
+
+    def __repr__(self) -> str:
+        return f"Bounded({self})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = [tuple(map(int, number._mpf_)) for number in (self.value, self.error)]
+        return _restore, (*parts, self.proved)
+
+    def _magnitude(self) -> int:
+        _, _, exponent, size = self.value._mpf_
+        return abs(int(exponent + size))
+
+    def _sound_digits(self) -> int:
+        bits = self.value._mpf_[3]
+        if self.error and self.value:
+            bits = min(sum(self.value._mpf_[2:]) - sum(self.error._mpf_[2:]) - 1, max(bits, 64))
+        return min(max(int(bits * math.log10(2)), 1 if self.error else 17), 2 * MAX_DIGITS)
+
+
+def _place_point(figures: str, leading: int) -> str:
+    """`figures` as a number whose first digit stands for 10^leading."""
+    if -5 <= leading < 0:
+        return "0." + "0" * (-leading - 1) + figures
+    if 0 <= leading < len(figures):
+        return f"{figures[: leading + 1]}.{figures[leading + 1 :]}".rstrip(".")
+    return f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{leading:+d}"
+
+
+def _restore(value: tuple[int, ...], error: tuple[int, ...], proved: bool) -> Bounded:
+    numbers = [
+        mpmath.mp.make_mpf((sign, libmp.MPZ(man), exp, size)) for sign, man, exp, size in (value, error)
+    ]
+    return Bounded(numbers[0], numbers[1], proved)

@@ -1,0 +1,106 @@
+"""`law.precise`: checks the arguments once, and returns results that meet the accuracy contract."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from nulldist.precise.bounded import Bounded
+from nulldist.precise.context import real, working
+from nulldist.precise.distribution import GUARD_BITS, Ball, Distribution, Function, refine
+from nulldist.precise.numbers import MAX_MOMENT_ORDER, bits_for, to_count, to_digits, to_extended, to_fraction
+from nulldist.precise.roots import quantile
+
+
+class Precise:
+    """A law's functions to any number of digits: |value − truth| ≤ error ≤ 10^-digits × |value|.
+
+    Strings, Decimals and Fractions are read exactly, and a float as its exact binary value.
+    A request that cannot be met raises AccuracyError.
+
+    >>> import nulldist as nd
+    >>> nd.bkr.precise.sf("0.06", digits=25).decimal(20)
+    '0.045471144858781360085'
+    >>> nd.hodges.precise.sf(100).decimal(10)
+    '5.377221565e-2170'
+    """
+
+    def __init__(
+        self, distribution: Distribution, guess: Callable[[float, bool], float] | None = None
+    ) -> None:
+        self._distribution = distribution
+        self._guess = guess
+
+    def cdf(self, x: Any, digits: int = 30) -> Bounded:
+        """P(X ≤ x)."""
+        return self._evaluate("cdf", x, digits)
+
+    def sf(self, x: Any, digits: int = 30) -> Bounded:
+        """P(X > x)."""
+        return self._evaluate("sf", x, digits)
+
+    def pdf(self, x: Any, digits: int = 30) -> Bounded:
+        """The density at x."""
+        return self._evaluate("pdf", x, digits)
+
+    def ppf(self, q: Any, digits: int = 30) -> Bounded:
+        """The x with P(X ≤ x) = q."""
+        return self._quantile(q, False, digits)
+
+    def isf(self, q: Any, digits: int = 30) -> Bounded:
+        """The x with P(X > x) = q: the critical value at level q."""
+        return self._quantile(q, True, digits)
+
+    def moment(self, order: int, digits: int = 30) -> Bounded:
+        """The raw moment E X^order."""
+        order, bits = to_count(order, "order", 0, MAX_MOMENT_ORDER), bits_for(to_digits(digits))
+        if order == 0:
+            return self._constant(1, bits)
+        return self._result(refine(lambda asked: self._distribution.moment(order, asked), bits))
+
+    def _evaluate(self, function: Function, x: Any, digits: int) -> Bounded:
+        bits = bits_for(to_digits(digits))
+        distribution = self._distribution
+        y = to_extended(x)
+        if isinstance(y, Fraction):
+            y -= distribution.shift
+        low, high = distribution.support
+        if isinstance(y, Fraction) and low < y < high:
+            if distribution.symmetric and y == 0 and function != "pdf":
+                return self._constant(Fraction(1, 2), bits)
+            return self._result(
+                refine(lambda asked: getattr(distribution.evaluate(y, asked, function), function), bits)
+            )
+        if function != "pdf":
+            return self._constant(int((y <= low) == (function == "sf")), bits)
+        if y != 0:
+            return self._constant(0, bits)
+        return self._result(refine(self._density_at_end, bits))
+
+    def _density_at_end(self, bits: int) -> Ball:
+        with working(bits + GUARD_BITS) as ctx:
+            return self._distribution.density_at_end(ctx)
+
+    def _quantile(self, q: Any, upper: bool, digits: int) -> Bounded:
+        bits = bits_for(to_digits(digits))
+        level = to_fraction(q, "the probability")
+        if not 0 <= level <= 1:
+            raise ValueError(
+                f"the probability must lie between 0 and 1, not {'below 0' if level < 0 else 'above 1'}"
+            )
+        if level in (0, 1):
+            end = self._distribution.support[(level == 0) == upper]
+            return self._constant(end or self._distribution.shift, bits)
+        hint = self._guess
+        small, on_upper = max(float(min(level, 1 - level)), 1e-300), upper == (2 * level <= 1)
+        guess = (lambda: hint(small, on_upper)) if hint else None
+        return self._result(quantile(self._distribution, level, upper, bits, guess))
+
+    def _constant(self, number: Fraction | float, bits: int) -> Bounded:
+        with working(bits + GUARD_BITS) as ctx:
+            value = real(ctx, number)
+            is_exact = math.isinf(number) or Fraction(number).denominator <= 2
+            return self._result(Ball(value, ctx.zero if is_exact else ctx.ldexp(abs(value), -ctx.prec)))
+
+    def _result(self, ball: Ball) -> Bounded:
+        return Bounded(ball.value, ball.error, self._distribution.proved)

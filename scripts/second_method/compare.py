@@ -9,8 +9,6 @@ from second_method.balls import middle, radius
 from second_method.law import Values
 from second_method.registry import second_law
 
-FUNCTIONS = ("cdf", "sf", "pdf", "ppf", "isf", "moment")
-
 
 @lru_cache(maxsize=16)
 def _values(law: str, x: Fraction, digits: int) -> Values:

@@ -15,7 +15,7 @@ from second_method.spectra import Products, Pronic, Single, Squares
 from second_method.transform import Term
 
 _ONE = Fraction(1)
-_PAIRS = Products(Squares(), 2)
+_PAIRS = Products((Squares(),) * 2)
 _BKR = Term(_PAIRS, _ONE, 4)
 
 Numbers = Fraction | int | Sequence[Fraction | int]
@@ -26,17 +26,17 @@ class NoSecondMethodError(LookupError):
 
 
 def _bkr_mobius(d: int) -> SecondLaw:
-    return ChiSquareSum([Term(Products(Squares(), d), _ONE, 2 * d)])
+    return ChiSquareSum([Term(Products((Squares(),) * d), _ONE, 2 * d)])
 
 
 def _bkr_combined(b: Fraction) -> SecondLaw:
-    return ChiSquareSum([_BKR._replace(df=Fraction(3)), Term(Products(Squares(), 3), Fraction(b), 6)])
+    return ChiSquareSum([_BKR._replace(df=Fraction(3)), Term(Products((Squares(),) * 3), Fraction(b), 6)])
 
 
-def _bkr_weighted(weight: str) -> SecondLaw:
-    if weight != "anderson_darling":
-        raise NoSecondMethodError(f"bkr_weighted({weight!r}) has no second method")
-    return ChiSquareSum([Term(Products(Pronic(), 2), _ONE)])
+def _bkr_weighted(weight: str = "anderson_darling", other: str | None = None) -> SecondLaw:
+    spectra: dict[str, Squares | Pronic] = {"uniform": Squares(), "anderson_darling": Pronic()}
+    factors = (spectra[weight], spectra[other or weight])
+    return ChiSquareSum([Term(Products(factors), _ONE, 2 * factors.count(Squares()))])
 
 
 def _bkr_local(q: Mapping[tuple[int, int], Fraction]) -> SecondLaw:
@@ -70,6 +70,7 @@ BUILDERS: dict[str, Callable[..., SecondLaw]] = {
     "tau_star": lambda: ChiSquareSum([Term(_PAIRS, 36 * _ONE, 4)], shift=-_ONE),
     "cramer_von_mises": lambda: ChiSquareSum([Term(Squares(), _ONE, 2)]),
     "anderson_darling": lambda: ChiSquareSum([Term(Pronic(), _ONE)]),
+    "bkr_b2": lambda: ChiSquareSum([Term(Squares(), _ONE, 2, Fraction(2))]),
     "bkr_mobius": _bkr_mobius,
     "bkr_combined": _bkr_combined,
     "bkr_weighted": _bkr_weighted,

@@ -90,26 +90,26 @@ class Pronic(Spectrum):
 
 @dataclass(frozen=True)
 class Products(Spectrum):
-    """All products of `dimension` eigenvalues of `factor`."""
+    """All products of one eigenvalue from each factor."""
 
-    factor: Squares | Pronic
-    dimension: int
+    factors: tuple[Squares | Pronic, ...]
 
     @property
     def first(self) -> int:
-        return self.factor.first**self.dimension
+        return math.prod(factor.first for factor in self.factors)
 
     def power_sums(self, count: int) -> list[arb]:
-        return [total**self.dimension for total in self.factor.power_sums(count)]
+        sums = {factor: factor.power_sums(count) for factor in set(self.factors)}
+        return [math.prod(sums[factor][k] for factor in self.factors) for k in range(count)]
 
     def multiplicities(self, limit: int) -> Counter[int]:
         """How often each 1/n with n <= limit occurs."""
         counts = Counter({1: 1})
-        for _ in range(self.dimension):
+        for factor in self.factors:
             before, counts = counts, Counter()
             for n, count in before.items():
                 j = 1
-                while (product := n * self.factor.reciprocal(j)) <= limit:
+                while (product := n * factor.reciprocal(j)) <= limit:
                     counts[product] += count
                     j += 1
         return counts

@@ -156,7 +156,7 @@ def test_split_spectrum_agrees_with_closed_form_and_its_branch(factor):
     with ctx.workprec(256):
         for _ in range(20):
             w = acb(rng.uniform(-1, 1), rng.random()) * 10 ** rng.uniform(-2, 4)
-            difference = Products(factor, 1).log_product(w) - factor.log_product(w)
+            difference = Products((factor,)).log_product(w) - factor.log_product(w)
             assert abs((difference / 2).exp() - 1) < 1e-40
 
 

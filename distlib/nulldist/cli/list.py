@@ -1,11 +1,13 @@
 """`nulldist list`."""
 
+import inspect
+
 import click
 
 from nulldist.cli.options import json_option
 from nulldist.cli.output import print_json, print_table
 from nulldist.exact.registry import FAMILIES as FINITE
-from nulldist.laws.registry import FAMILIES, TABULATED, resolve
+from nulldist.laws.registry import FAMILIES, TABULATED, load, resolve
 
 
 @click.command("list")
@@ -14,7 +16,7 @@ def command(as_json: bool) -> None:
     """List the laws, each with its statistic and scale."""
     sections = {
         ("limit", "Limit laws"): {name: resolve(name).statistic for name in TABULATED},
-        ("family", "Limit laws with parameters"): dict.fromkeys(FAMILIES, ""),
+        ("family", "Limit laws with parameters"): {name: _describe(name) for name in FAMILIES},
         ("finite", "Finite-sample laws, with --n N"): {name: law.statistic for name, law in FINITE.items()},
     }
     if as_json:
@@ -27,3 +29,11 @@ def command(as_json: bool) -> None:
     for (_, title), laws in sections.items():
         click.echo(title)
         print_table(list(laws.items()), indent="  ")
+
+
+def _describe(family: str) -> str:
+    """The family's parameters, and the first line of its documentation."""
+    function = load(family)
+    assert callable(function)
+    summary = (inspect.getdoc(function) or "").partition("\n")[0]
+    return f"({', '.join(inspect.signature(function).parameters)}): {summary}"

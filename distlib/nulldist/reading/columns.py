@@ -159,15 +159,8 @@ def _float(sheet: Sheet, row: Row, column: int) -> float:
 
 
 def _exact(sheet: Sheet, row: Row, column: int) -> str:
-    cell = row.cells[column]
-    if (
-        sheet.notation.mark == "."
-        and cell.isascii()
-        and cell.replace(".", "", 1).isdigit()
-        and len(cell) < 300
-    ):
-        return cell
     numeral = sheet.numeral(row, column)
     if numeral is None:
+        cell = row.cells[column]
         raise sheet.error(row.line, f"a number is needed, not {quoted(cell) if cell else 'a blank'}", column)
-    return str(exact_value(numeral))
+    return str(exact_value(numeral)) if numeral.endswith("%") else numeral

@@ -14,7 +14,7 @@ _DECIMAL_NAMES = {".": ".", "point": ".", ",": ",", "comma": ","}
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>", "?", "*"}
 _DASHES = "-_.‐‑‒–—―−…"
 # Only signs that keep the value: NFKC would turn 10² into 102.
-_PLAIN = {
+_PLAIN: dict[int, str | int] = {
     **dict.fromkeys(map(ord, "‐‑‒–−﹣"), "-"),
     **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f'’"), " "),
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
@@ -27,6 +27,9 @@ _SHAPE = re.compile(
 )
 # One mark before exactly three digits: a decimal mark, or one between thousands.
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+# The usual spelling, which is tried first for speed.
+_SHORT = 40
+_USUAL = {mark: re.compile(rf"[-+]?[0-9]*[{mark}]?[0-9]+(?:[eE][-+]?[0-9]{{1,4}})?") for mark in ".,"}
 _BODY = {
     mark: re.compile(
         rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?:[ {other}][0-9]{{3}})+)"
@@ -42,6 +45,8 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
+    if len(cell) <= _SHORT and _USUAL["."].fullmatch(cell):
+        return True
     shape = _shape(cell)
     return shape is not None and any(body.fullmatch(shape["body"]) for body in _BODY.values())
 
@@ -94,6 +99,8 @@ class Notation:
 
     def read(self, cell: str) -> str:
         """The number with a point, an ASCII sign and no grouping; its zeros, exponent and % are kept."""
+        if len(cell) <= _SHORT and _USUAL[self.mark].fullmatch(cell):
+            return cell.replace(",", ".")
         shape = _shape(cell)
         if shape is None or not is_number(cell):
             too_long = len(cell) > MAX_CHARACTERS

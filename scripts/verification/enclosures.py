@@ -1,0 +1,71 @@
+"""Judging one precise result against the second method."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import NamedTuple
+from unittest import mock
+
+from nulldist.laws.registry import resolve
+from nulldist.precise import airy_mixture, contour, theta, transform
+from second_method.balls import middle, radius
+from second_method.compare import least_distance, recompute
+from verification.cases import Case
+
+# The second method aims at a millionth of the claimed error, and must reach a hundredth.
+_EXTRA_DIGITS = 6
+_RESOLUTION = 100
+
+TERM_COUNTS = {
+    "nodes": (contour, "node_count"),
+    "eigenvalue-series": (transform, "series_length"),
+    "theta-terms": (theta, "term_count"),
+    "airy-zeros": (airy_mixture, "zero_count"),
+}
+
+
+class Outcome(NamedTuple):
+    """`fault` is empty for a pass. `used` is the true error over the bound, if the bound is not zero."""
+
+    case: Case
+    fault: str
+    used: float | None = None
+
+
+@contextmanager
+def halved(count: str | None) -> Iterator[None]:
+    """Make the package use half of one of its term counts."""
+    if count is None:
+        yield
+        return
+    module, name = TERM_COUNTS[count]
+    full = getattr(module, name)
+    with mock.patch.object(module, name, lambda *arguments: max(full(*arguments) // 2, 1)):
+        yield
+
+
+def _log10(number: Fraction) -> float:
+    return math.log10(number.numerator) - math.log10(number.denominator)
+
+
+def judge(case: Case) -> Outcome:
+    argument = Fraction(case.argument)
+    call = getattr(resolve(case.law).precise, case.function)
+    try:
+        low, high = call(int(argument) if case.function == "moment" else argument, digits=case.digits).interval()
+    except Exception as error:  # Whatever it is, it is this case's result and the run goes on.
+        return Outcome(case, f"raised {type(error).__name__}: {error}")
+    value, bound = (low + high) / 2, (high - low) / 2
+    if bound * 10**case.digits > abs(value):
+        return Outcome(case, "too wide: the error is above 10^-digits |value|")
+    digits = math.ceil(_log10(abs(value) / bound)) if bound else case.digits
+    try:
+        truth = recompute(case.law, case.function, argument, value, digits + _EXTRA_DIGITS)
+    except ArithmeticError as error:
+        return Outcome(case, f"unconfirmed: {error}")
+    if least_distance(value, truth) > bound:
+        return Outcome(case, f"missed: the truth is {truth.str(digits + 3)}")
+    if bound and radius(truth) * _RESOLUTION > bound:
+        return Outcome(case, "unconfirmed: the second method's ball is too wide")
+    return Outcome(case, "", float(abs(value - middle(truth)) / bound) if bound else None)

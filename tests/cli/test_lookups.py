@@ -1,0 +1,88 @@
+import math
+from decimal import Decimal, localcontext
+
+import pytest
+from nulldist.laws.registry import TABULATED
+
+
+def test_critical_says_its_scale(nulldist_cli):
+    result = nulldist_cli("critical bkr_y --alpha 0.05")
+    assert result.status == 0
+    assert "2.84346" in result.out
+    assert "π⁴" in result.out
+
+
+def test_levels_in_order_and_in_percent(nulldist_cli):
+    records = nulldist_cli(
+        "critical blumen --alpha 5% --alpha 1e-400 --alpha 0.99999999999999999999 --json"
+    ).records
+    expected = [-2 * math.log(0.05), 800 * math.log(10), 2e-20]
+    assert [record["value"] for record in records] == pytest.approx(expected, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("digits", [1, 5, 39, 40, 41, 200, 1000])
+def test_digits_are_correctly_rounded(nulldist_cli, digits):
+    with localcontext(prec=digits + 30):
+        truths = (Decimal("-3.05")).exp(), -2 * Decimal("0.05").ln()
+    for line, truth in zip(("pvalue blumen 6.1", "critical blumen --alpha 0.05"), truths, strict=True):
+        (record,) = nulldist_cli(f"{line} --digits {digits} --json").records
+        assert Decimal(record["value"]).as_tuple() == Decimal(f"{truth:.{digits - 1}e}").as_tuple()
+
+
+@pytest.mark.parametrize(("nudge", "right"), [("1e-60", "0.12"), ("-1e-60", "0.13")])
+def test_precision_rises_until_the_digits_are_settled(nulldist_cli, nudge, right):
+    with localcontext(prec=80):
+        x = -2 * Decimal("0.125").ln() + Decimal(nudge)
+    assert nulldist_cli(f"pvalue blumen {x} --digits 2 --json").records[0]["value"] == right
+
+
+def test_negative_x(nulldist_cli):
+    found = nulldist_cli("pvalue hoeffding -0.01 -1e-2 −.01 --json").records
+    (same,) = nulldist_cli(f"pvalue bkr {1 / 36 - 0.01} --json").records
+    assert [record["value"] for record in found] == pytest.approx([same["value"]] * 3, rel=1e-13)
+
+
+def test_a_p_value_past_underflow_is_not_zero(nulldist_cli):
+    (record,) = nulldist_cli("pvalue blumen 4000 --json").records
+    assert record["value"] == f"{Decimal(-2000).exp():.9e}"
+    assert record["value"] in nulldist_cli("pvalue blumen 4000").out
+    (record,) = nulldist_cli("pvalue hodges 5000 --n 5000 --json").records
+    assert record["value"] == f"{10_000 / Decimal(2) ** 5000:.5e}"
+
+
+def test_a_sample_size(nulldist_cli):
+    # Larocque, Tardif and van Eeden (2000), Table 4; Larocque and Labarre (2002), section 2.
+    assert [
+        r["value"] for r in nulldist_cli("critical l1 --n 12 --alpha .05 --alpha .001 --json").records
+    ] == [60, None]
+    assert "no rejection is possible" in nulldist_cli("critical l1 --n 12 --alpha .001").out
+    assert "nL_n" in nulldist_cli("critical l1 --n 12").out
+    assert nulldist_cli("pvalue one_sided 23 --n 40 --m 18 --digits 3 --json").records[0]["value"] == "0.559"
+
+
+def test_every_way_to_give_weights(nulldist_cli, tmp_path):
+    # For 0.2·χ²₂ + 0.1·χ²₂ the tail at 1 is 2 exp(-2.5) - exp(-5), which 0.1 as a float would miss.
+    with localcontext(prec=50):
+        truth = f"{2 * Decimal('-2.5').exp() - Decimal(-5).exp():.30f}"
+    (tmp_path / "both.csv").write_text("Weight;df\n0,2;2\n0,1;2\n")
+    (tmp_path / "plain.txt").write_text("0.2\n0.1\n")
+    for words in (
+        ["weighted_chi2([0.2, 0.1], df=2)"],
+        ["weighted_chi2", "--weights", "0.2,0.2,0.1,0.1"],
+        ["weighted_chi2", "--weights", "0.2 0.1", "--df", "2,2", "--nc", "0", "--sigma", "0"],
+        ["weighted_chi2", "--weights-file", tmp_path / "both.csv"],
+        ["weighted_chi2", "--weights-file", tmp_path / "plain.txt", "--df", "2"],
+    ):
+        assert nulldist_cli("pvalue --json --digits 30", *words, "1").records[0]["value"] == truth
+
+
+def test_weights_of_either_sign(nulldist_cli):
+    (record,) = nulldist_cli("critical weighted_chi2 --weights -1,1 --df 2 --alpha 0.25 --json").records
+    assert record["value"] == pytest.approx(2 * math.log(2), rel=1e-13)
+
+
+def test_list(nulldist_cli):
+    records = nulldist_cli("list --json").records
+    assert {*TABULATED, "weighted_chi2", "one_sided"} <= {record["law"] for record in records}
+    assert all(record["statistic"] in nulldist_cli("list").out for record in records)
+    assert all(record["statistic"] for record in records)

@@ -1,0 +1,198 @@
+"""Blumen's limit law is χ² with 2 degrees of freedom, so Decimal gives its true values here."""
+
+import io
+import pickle
+from decimal import ROUND_DOWN, Decimal, localcontext
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import nulldist as nd
+from nulldist.tables.store import data_directory
+
+PRINTED = data_directory() / "printed"
+XS = [Decimal(k) / 2 for k in range(1, 21)]
+LEVELS = [Decimal(text) for text in ("0.5", "0.2", "0.1", "0.05", "0.02", "0.01", "0.001")]
+TRUE = {
+    "sf": lambda x: (-x / 2).exp(),
+    "cdf": lambda x: 1 - (-x / 2).exp(),
+    "critical": lambda alpha: -2 * alpha.ln(),
+    "quantile": lambda p: -2 * (1 - p).ln(),
+}
+
+
+def table(kind, places=5, rounding=None):
+    with localcontext(prec=80):
+        arguments = XS if kind in ("cdf", "sf") else LEVELS
+        unit = Decimal(10) ** -places
+        return "\n".join(f"{a},{TRUE[kind](a).quantize(unit, rounding):f}" for a in arguments)
+
+
+def audit(text, law="blumen", **options):
+    return nd.audit(io.StringIO(text), law, **options)
+
+
+def verdicts(text, law="blumen", **options):
+    return [cell.verdict for cell in audit(text, law, **options).cells]
+
+
+@pytest.mark.parametrize("places", [4, 14, 45])
+@pytest.mark.parametrize("kind", TRUE)
+def test_a_right_table_passes_and_its_kind_is_found(kind, places):
+    report = audit(table(kind, places))
+    assert {cell.verdict for cell in report.cells} == {"correct"}
+    assert (report.kind, report.truncated, report.suggestion) == (kind, (), None)
+    assert kind in report.notes[0]
+
+
+@given(st.decimals("0.01", "9", places=2), st.integers(3, 25), st.integers(-3, 3))
+def test_the_verdict_counts_units_of_the_last_digit(x, places, off):
+    with localcontext(prec=80):
+        right = TRUE["sf"](x).quantize(Decimal(10) ** -places)
+        printed = right + off * Decimal(10) ** -places
+    (cell,) = audit(f"{x},{printed:f}", kind="sf", argument=1).cells
+    assert cell.verdict == ["correct", "last-digit", "wrong", "wrong"][abs(off)]
+    assert cell.rounded == f"{right:f}"
+
+
+def test_trailing_zeros_and_exponents_count():
+    cells = ["0.05", "0.050", "0.0500", "0.04980", "5%", "5.00%", "5E-2", "4.98e-2"]  # exp(-3) = 0.049787
+    expected = ["correct", "correct", "wrong", "last-digit", "correct", "wrong", "correct", "correct"]
+    assert verdicts("\n".join(f"6,{cell}" for cell in cells), kind="sf") == expected
+
+
+@pytest.mark.parametrize(("nudge", "right"), [("1e-25", "0.12"), ("-1e-25", "0.13")])
+def test_a_call_too_close_for_float64_is_settled(nudge, right):
+    with localcontext(prec=40):
+        x = TRUE["critical"](Decimal("0.125")) + Decimal(nudge)
+    cells = audit(f"{x},0.12\n{x},0.13", kind="sf", argument=1).cells
+    assert [cell.printed for cell in cells if cell.verdict == "correct"] == [right]
+
+
+def test_tails_beyond_float64():
+    text = f"4000,{TRUE['sf'](Decimal(4000)):.3e}\n4000,2.000e-869\n1e300,0.000\n1e308,1e-5000\n-5,1.000"
+    assert verdicts(text, kind="sf") == ["correct", "wrong", "correct", "last-digit", "correct"]
+    assert verdicts("1e-400,1842.068", kind="critical") == ["correct"]
+
+
+def test_truncation_is_told_from_rounding():
+    report = audit(table("sf", rounding=ROUND_DOWN))
+    assert report.truncated == ("column 2",)
+    assert not report.wrong
+    assert not nd.audit(PRINTED / "blum-kiefer-rosenblatt-1961-table-1.csv", "bkr_y").truncated
+
+
+@pytest.mark.parametrize(
+    ("printed", "slip"),
+    [
+        ("0.036788", "10 times too small"),
+        ("36.788", "100 times too large"),
+        ("0.37688", "swapped digits: 76 for 67"),
+        ("0.36188", "miscopied: 1 for 7"),
+        ("0.63212", "other tail"),
+        ("0.3788", "dropped"),
+        ("0.366788", "doubled"),
+        ("-0.36788", "sign"),
+    ],
+)
+def test_the_likely_slip_is_named(printed, slip):
+    (cell,) = audit(f"2,{printed}", kind="sf", argument=1).wrong
+    assert slip in cell.note
+
+
+def test_two_cells_of_wdm_are_singled_out():
+    # Figures from the tables that the libraries Hmisc and wdm carry.
+    text = "y,hmisc,wdm\n4.9,0.0047,0.0047\n5,0.0042,0.0042\n5.5,0.0025,0.00025\n6,0.0014,0.00014\n6.5,0.0008,0.0008"
+    wrong = audit(text, nd.bkr_y).wrong
+    assert [(cell.column, cell.argument) for cell in wrong] == [("wdm", 5.5), ("wdm", 6)]
+    assert all("decimal point" in cell.note for cell in wrong)
+
+
+@pytest.mark.parametrize(
+    ("name", "law", "kind", "advice"),
+    [
+        ("table-1", "bkr_y", "sf", "--law bkr_y --kind cdf"),
+        ("table-1", "bkr", "cdf", "--law bkr_y --kind cdf"),
+        ("table-1", "hoeffding", None, "--law bkr_y --kind cdf"),
+        ("table-2", "bkr_y", "critical", "--law bkr_y --kind quantile"),
+        ("table-2", "tau_star", None, "--law bkr_y --kind quantile"),
+    ],
+)
+def test_the_tail_or_scale_that_fits_is_named(name, law, kind, advice):
+    report = nd.audit(PRINTED / f"blum-kiefer-rosenblatt-1961-{name}.csv", law, kind=kind)
+    assert report.suggestion.endswith(advice)
+    assert len(report.wrong) > len(report.cells) / 2
+
+
+def test_scale_and_shift():
+    critical = "\n".join(f"{a},{TRUE['critical'](a) / 4 - 1:.6f}" for a in LEVELS)
+    assert set(verdicts(critical, scale="1/4", shift=-1)) == {"correct"}
+    upper = "\n".join(f"{30 * x},{TRUE['sf'](x):.6f}" for x in XS)
+    assert set(verdicts(upper, scale=30)) == {"correct"}
+    assert audit(upper, kind="sf").suggestion.endswith("--scale 30")
+
+
+def test_columns_may_differ_in_kind():
+    report = audit("x,a,b\n" + "\n".join(f"{x},{TRUE['cdf'](x):.4f},{TRUE['sf'](x):.4f}" for x in XS))
+    assert [cell.kind for cell in report.cells] == ["cdf", "sf"] * len(XS)
+    assert not report.wrong
+
+
+def test_finite_laws():
+    # Joffe and Klotz's (3.2) at n = 7: P(H ≥ 7) = 7/64 and P(H ≥ 5) = 35/64.
+    assert verdicts("7,0.1094\n5,0.5469\n3,0.9844", "hodges", n=7) == ["correct"] * 3
+    assert "P(T > x)" in audit("5,0.1094\n3,0.5469", "hodges", n=7, kind="sf").notes[0]
+    assert verdicts("5,0.89062500000000000000\n3,0.4531", nd.exact.hodges(7), kind="cdf") == ["correct"] * 2
+    assert verdicts("0.4,3\n0.5,5\n0.9,7\n0.01,1", "hodges", n=7, kind="quantile") == ["correct"] * 4
+    assert verdicts("0.05,7\n0.05,-\n0.2,7", "hodges", n=7, kind="critical") == [
+        "wrong",
+        "correct",
+        "correct",
+    ]
+    assert verdicts("n,m,alpha,critical\n40,0,.05,26\n,19,.05,29", "one_sided") == ["correct"] * 2
+
+
+def test_an_exact_tie_may_round_either_way():
+    assert verdicts("7,0.10937\n7,0.10938", "hodges", n=7, kind="sf") == ["correct"] * 2
+
+
+def test_a_workbook_is_judged_at_the_digits_that_it_shows(tmp_path):
+    book = openpyxl.Workbook()
+    for number_format in ("0.00", "0.0000"):
+        book.active.append([6, 0.05])
+        book.active.cell(book.active.max_row, 2).number_format = number_format
+    book.save(tmp_path / "table.xlsx")
+    assert [cell.printed for cell in nd.audit(tmp_path / "table.xlsx", "blumen", kind="sf").wrong] == [
+        "0.0500"
+    ]
+
+
+def test_a_report_pickles():
+    report = audit(table("sf"))
+    assert pickle.loads(pickle.dumps(report)) == report
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("1,17.3\n2,19.9\n3,11.1", {}, "--kind"),
+        ("1.3863,0.5000", {"argument": 1}, "both cdf and sf"),
+        ("5,5.99\n1,9.21", {"kind": "critical"}, "line 1.*5%"),
+        ("1\n2", {}, "a column of arguments and one of values"),
+        ("x,sf\n1,0.6\n,0.3", {}, "line 3.*no argument"),
+        ("1,0.6", {"kind": "pdf"}, "kind must be"),
+        ("1,0.6", {"scale": 0}, "positive"),
+        ("1,0.6", {"scale": "1e999999999"}, "scale"),
+        ("1,0.6", {"m": 3}, "sample size"),
+        ("n,x,sf\n5,1,0.6", {"n": 5}, "leave out --n"),
+        ("n,x,sf\n5.5,1,0.6", {}, "line 2.*not a sample size"),
+        ("1,0.6\n" * 50_001, {}, "limit of 50,000"),
+        ("1,0.606530659712633423604\n" * 5001, {"kind": "sf"}, "limit is 5,000"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_refusals(text, options, message):
+    with pytest.raises(ValueError, match=message):
+        audit(text, **options)

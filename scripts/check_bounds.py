@@ -32,7 +32,12 @@ def _run_name(*options: object) -> str:
     """Changes with the options and the code, so that no old result vouches for new code."""
     package = Path(nulldist.__file__).parent
     digest = hashlib.sha256(repr(options).encode())
-    for folder in (package / "precise", package / "laws", _SCRIPTS / "second_method", _SCRIPTS / "verification"):
+    for folder in (
+        package / "precise",
+        package / "laws",
+        _SCRIPTS / "second_method",
+        _SCRIPTS / "verification",
+    ):
         for source in sorted(folder.glob("*.py")):
             digest.update(source.read_bytes())
     return f"bounds-{digest.hexdigest()[:16]}.jsonl"
@@ -65,7 +70,9 @@ def _digit_band(case: Case) -> str:
 @click.option("--cases", type=click.IntRange(1, 10**7), default=10_000, show_default=True)
 @click.option("--seed", default=0, show_default=True)
 @click.option("--law", "laws", multiple=True, type=click.Choice(LAWS), help="Draw only this law.")
-@click.option("--halve", type=click.Choice(list(TERM_COUNTS)), help="Halve this count, to see the check fail.")
+@click.option(
+    "--halve", type=click.Choice(list(TERM_COUNTS)), help="Halve this count, to see the check fail."
+)
 @click.option("--workers", type=click.IntRange(1), default=os.cpu_count(), help="Default: all cores.")
 @click.option(
     "--cache",

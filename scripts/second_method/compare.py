@@ -29,5 +29,9 @@ def least_distance(claim: Fraction, truth: arb) -> Fraction:
     return max(abs(claim - middle(truth)) - radius(truth), Fraction(0))
 
 
+def greatest_distance(claim: Fraction, truth: arb) -> Fraction:
+    return abs(claim - middle(truth)) + radius(truth)
+
+
 def rounds_to(value: float, truth: arb) -> bool:
     return float(middle(truth) - radius(truth)) <= value <= float(middle(truth) + radius(truth))

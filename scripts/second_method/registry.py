@@ -58,6 +58,13 @@ def _weighted_chi2(
     return ChiSquareSum(terms, Fraction(sigma))
 
 
+def _score_law(
+    coefficients: Sequence[Fraction] = (), h_coefficients: Sequence[Sequence[Fraction]] = ()
+) -> SecondLaw:
+    weights = [Fraction(a, 2) for a in coefficients] + [Fraction(c**2 + s**2, 4) for c, s in h_coefficients]
+    return _weighted_chi2(weights, df=2)
+
+
 BUILDERS: dict[str, Callable[..., SecondLaw]] = {
     "hodges": Hodges,
     "l1": L1,
@@ -75,6 +82,7 @@ BUILDERS: dict[str, Callable[..., SecondLaw]] = {
     "bkr_combined": _bkr_combined,
     "bkr_weighted": _bkr_weighted,
     "bkr_local": _bkr_local,
+    "score_law": _score_law,
     "weighted_chi2": _weighted_chi2,
     "one_sided_limit": lambda fraction: OneSided(Fraction(fraction)),
 }

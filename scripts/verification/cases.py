@@ -11,8 +11,8 @@ from nulldist.laws.registry import TABULATED, resolve
 from nulldist.precise.theta import CROSSOVER
 
 # Relative frequencies. High precision and quantiles are rarer because they cost most.
-_DIGITS = {(5, 20): 56, (21, 50): 33, (51, 100): 8, (101, 200): 3}
-_FUNCTIONS = {"cdf": 26, "sf": 26, "pdf": 24, "ppf": 8, "isf": 8, "moment": 8}
+_DIGITS = {(5, 20): 45, (21, 50): 33, (51, 100): 14, (101, 200): 8}
+_FUNCTIONS = {"cdf": 25, "sf": 25, "pdf": 23, "ppf": 10, "isf": 10, "moment": 7}
 _REGIONS = {"body": 20, "tail": 20, "far tail": 25, "mean": 10, "crossover": 25}
 # The laws with a method of their own are drawn more often.
 _EXTRA = ("hodges", "hodges", "l1", "l1", "one_sided_limit", *["weighted_chi2"] * 4)
@@ -54,16 +54,27 @@ def _bkr_local(rng: random.Random) -> str:
     return f"bkr_local({q})"
 
 
+def _score_law(rng: random.Random) -> str:
+    """From coefficients only: a score given as a function has an estimate, not a bound."""
+    odd = range(1, 2 * rng.randint(1, 12), 2)
+    if rng.random() < 0.5:
+        pairs = [(_number(rng, 0.1 / k, 2 / k), -_number(rng, 0.1 / k, 2 / k)) for k in odd]
+        return f"score_law(h_coefficients={pairs})"
+    signed = [rng.choice([1, 1, 1, -1]) * _number(rng, 0.1 / k**2, 2 / k**2) for k in odd]
+    return f"score_law(coefficients={[entry for a in signed for entry in (a, 0)]})"
+
+
 def _one_sided_limit(rng: random.Random) -> str:
     small = _number(rng, 0.001, 0.5)
     return f"one_sided_limit({rng.choice([0, 0.5, 1, small, small, 1 - small, 1 - small]):.6g})"
 
 
 PARAMETERS: dict[str, Callable[[random.Random], str]] = {
-    "bkr_mobius": lambda rng: f"bkr_mobius({rng.choice([2, 6, 7])})",
+    "bkr_mobius": lambda rng: f"bkr_mobius({rng.choice([6, 7, 8, 12])})",
     "bkr_combined": lambda rng: f"bkr_combined({_number(rng, 0.1, 100)})",
     "bkr_weighted": lambda rng: f"bkr_weighted(other={rng.choice(['anderson_darling', 'uniform'])!r})",
     "bkr_local": _bkr_local,
+    "score_law": _score_law,
     "one_sided_limit": _one_sided_limit,
     "weighted_chi2": _weighted_chi2,
 }
@@ -94,7 +105,7 @@ def _switches(law: Law, digits: int) -> list[float]:
 def _point(rng: random.Random, law: Law, region: str, digits: int) -> str:
     if region == "mean" or (region == "crossover" and rng.random() < 0.5):
         centre = law.mean() if region == "mean" else rng.choice(_switches(law, digits))
-        return repr(float(centre + rng.choice([-1, 1]) * law.std() * 10 ** -rng.uniform(1.5, 17)))
+        return repr(float(centre + rng.choice([-1, -1, 0, 1, 1]) * law.std() * 10 ** -rng.uniform(1.5, 17)))
     depth, inverse = _depth(rng, region, digits), rng.choice([law.ppf, law.isf])
     # With few degrees of freedom a deep quantile underflows to the end of the support.
     while (x := float(inverse(10**-depth))) in law.support():

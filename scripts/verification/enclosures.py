@@ -9,13 +9,12 @@ from unittest import mock
 
 from nulldist.laws.registry import resolve
 from nulldist.precise import airy_mixture, contour, theta, transform
-from second_method.balls import middle, radius
-from second_method.compare import least_distance, recompute
+from second_method.balls import middle
+from second_method.compare import greatest_distance, least_distance, recompute
 from verification.cases import Case
 
-# The second method aims at a millionth of the claimed error, and must reach a hundredth.
+# The second method aims at a millionth of the claimed error.
 _EXTRA_DIGITS = 6
-_RESOLUTION = 100
 
 TERM_COUNTS = {
     "nodes": (contour, "node_count"),
@@ -53,7 +52,9 @@ def judge(case: Case) -> Outcome:
     argument = Fraction(case.argument)
     call = getattr(resolve(case.law).precise, case.function)
     try:
-        low, high = call(int(argument) if case.function == "moment" else argument, digits=case.digits).interval()
+        low, high = call(
+            int(argument) if case.function == "moment" else argument, digits=case.digits
+        ).interval()
     except Exception as error:  # Whatever it is, it is this case's result and the run goes on.
         return Outcome(case, f"raised {type(error).__name__}: {error}")
     value, bound = (low + high) / 2, (high - low) / 2
@@ -66,6 +67,6 @@ def judge(case: Case) -> Outcome:
         return Outcome(case, f"unconfirmed: {error}")
     if least_distance(value, truth) > bound:
         return Outcome(case, f"missed: the truth is {truth.str(digits + 3)}")
-    if bound and radius(truth) * _RESOLUTION > bound:
-        return Outcome(case, "unconfirmed: the second method's ball is too wide")
+    if bound and greatest_distance(value, truth) > bound:
+        return Outcome(case, "unconfirmed: the second method's ball reaches outside the enclosure")
     return Outcome(case, "", float(abs(value - middle(truth)) / bound) if bound else None)

@@ -17,8 +17,7 @@ def run(cache, *options):
 
 
 def test_every_law_is_drawn_and_has_a_second_method():
-    # A score law is a weighted chi-square sum, or a series of them.
-    assert {*TABULATED, *FAMILIES} - set(LAWS) <= {"score_law"}
+    assert {*TABULATED, *FAMILIES} == set(LAWS)
     assert {name.partition("(")[0] for name in LAWS} == set(BUILDERS)
 
 

@@ -93,7 +93,9 @@ def test_a_law_without_a_second_method_fails(monkeypatch):
     assert "watson has no second method" in result.output
 
 
-@pytest.mark.parametrize(("group", "named"), [("limit/l1", "law l1"), ("limit/l1/sf", "'sf'"), ("exact/l1", "/exact/l1")])
+@pytest.mark.parametrize(
+    ("group", "named"), [("limit/l1", "law l1"), ("limit/l1/sf", "'sf'"), ("exact/l1", "/exact/l1")]
+)
 def test_a_missing_part_fails(copy, group, named):
     with h5py.File(copy, "r+") as file:
         del file[group]

@@ -40,7 +40,7 @@ def generate(
 
 
 def _select(sections: Mapping[str, Section], laws: tuple[str, ...]) -> dict[str, Section]:
-    chosen = {}
+    chosen: dict[str, Section] = {}
     for law in laws:
         matches = {name: build for name, build in sections.items() if f"/{law.strip('/')}/" in f"{name}/"}
         if not matches:

@@ -54,16 +54,23 @@ class ChiSquareTwoPath(Path):
 
 
 class OneSidedPath(NumericalPath):
-    """bZ + aχ₃, through its law at −|x|, which is an integral of positive terms. See docs/laws/one-sided.md."""
+    """bZ + aχ₃, through its law at −|x|, an integral of positive terms. See docs/laws/one-sided.md."""
 
     # The trapezoid rule in ln r: the strip has half-width π/4, so the step 1/8 leaves about exp(−39).
     _STEP = 0.125
     _GRID = np.exp(np.arange(-14, 42, _STEP))
 
     def __init__(self, fraction: Fraction) -> None:
+        self._fraction = fraction
         self._a, self._b = math.sqrt(fraction), math.sqrt(1 - fraction)
         self.support = (0.0 if fraction == 1 else -math.inf, math.inf)
         self.mean, self.deviation, self.symmetric = self._a * math.sqrt(8 / math.pi), 1.0, fraction == 0
+
+    def cdf_at_zero(self) -> Fraction:
+        from nulldist.precise.closed_forms import OneSided
+        from nulldist.precise.interface import Precise
+
+        return sum(Precise(OneSided(self._fraction)).cdf(0, 34).interval(), Fraction(0)) / 2
 
     def _at_negative(self, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """ln cdf(−h) and ln pdf(−h), each plus h²/2b²."""

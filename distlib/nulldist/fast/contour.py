@@ -15,7 +15,7 @@ from nulldist.fast.terms import condense
 
 Rescue = Callable[[Function, float], float]
 
-# (turn, angle from the vertical): the first nearly always serves; the others are for an integrand that swells.
+# (turn, angle from the vertical): the first nearly always serves; the others suit an integrand that swells.
 _SHAPES = [(1, math.pi / 8), (1, math.pi / 16), (-1, math.pi / 16), (1, math.pi / 64), (-1, math.pi / 64)]
 _STEPS_PER_RADIAN = 42 / (2 * math.pi)
 _MAX_PARAMETER = 340.0
@@ -149,7 +149,7 @@ def _trapezoid(tilted: Tilted, df: np.ndarray, turn: int, angle: float, density:
         if start == 0:
             values[:, 0] /= 2
         both = np.array([values / (1 + z), values])
-        # The sum ends at its first negligible term: a contour that turned straight up there would add nothing.
+        # The sum ends at its first negligible term: a contour turning straight up there would add nothing.
         moduli = np.abs(both[int(density)])
         ended = np.logical_or.accumulate(moduli < _NEGLIGIBLE * scale, axis=1)
         parts = np.where(ended, 0.0, both.imag)

@@ -47,7 +47,7 @@ class Piece:
 
 
 def evaluate(pieces: list[Piece], x: Fraction) -> int:
-    return pieces[max(bisect_right(pieces, x, key=lambda piece: piece.low) - 1, 0)](x)
+    return pieces[max(bisect_right(pieces, x, key=lambda piece: Fraction(piece.low)) - 1, 0)](x)
 
 
 @lru_cache

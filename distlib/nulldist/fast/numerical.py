@@ -2,17 +2,21 @@
 
 import math
 from abc import abstractmethod
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from nulldist._errors import AccuracyError
+from nulldist.fast import near_zero
 from nulldist.fast.interpolate import interpolate
-from nulldist.fast.path import Function, Path, log_complement
+from nulldist.fast.path import Function, Path, log_complement, split
 
 # A tail above this is taken from the other one.
 _LARGE_TAIL = math.log(0.6)
 _MAX_STEPS = 200
+# Quantiles within this many standard deviations of zero need more care.
+_NEAR_ZERO = 0.2
 
 
 class NumericalPath(Path):
@@ -28,7 +32,11 @@ class NumericalPath(Path):
     def log_tail_and_density(
         self, upper: bool, x: np.ndarray, density: bool
     ) -> tuple[np.ndarray, np.ndarray]:
-        """At points inside the support. The density need be accurate only if `density`, the tail only if not."""
+        """At points inside the support. Only one need be accurate: the density if `density`."""
+
+    def cdf_at_zero(self) -> Fraction | None:
+        """To 32 digits or more, where that is cheap."""
+        return Fraction(1, 2) if self.symmetric else None
 
     def logs(self, function: Function, x: np.ndarray) -> np.ndarray:
         flat = np.asarray(x, np.float64).ravel()
@@ -77,6 +85,12 @@ class NumericalPath(Path):
                     -np.log(small[rows]),
                     lambda depth, x: np.maximum(np.abs(x), floor / (1 + depth**8)),
                 )
+        near = np.abs(result) < _NEAR_ZERO * floor
+        if near.any() and (cdf := self.cdf_at_zero()) is not None:
+            high, low = split(1 - cdf if upper else cdf)
+            mass = (high - flat + low) if upper else (flat - high - low)
+            near &= np.abs(mass) < float(min(cdf, 1 - cdf)) / 2
+            result[near] = near_zero.refine(partial(self.values, "pdf"), result[near], mass[near])
         if self.symmetric:
             result[flat == 0.5] = 0.0
         return result.reshape(p.shape)
@@ -109,9 +123,8 @@ class NumericalPath(Path):
             close = (np.abs(log_tail + goal) < 1e-10) | (proposal == here)
             trusted = (low < proposal) & (proposal < high) & (iteration < 20 or iteration % 2 == 0)
             middle = _middle_float(low, high)
-            x[active] = np.where(
-                close, np.nan_to_num(proposal, nan=here), np.where(trusted, proposal, middle)
-            )
+            fallback = np.where(close, here, middle)
+            x[active] = np.where(np.where(close, np.isfinite(proposal), trusted), proposal, fallback)
             active = active[~close & (middle != low) & (middle != high)]
         raise AccuracyError("the search for the quantile did not converge")
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ BLOCK = 16384
 
 
 class Path(ABC):
-    """Arrays come in with any shape and real type, and go out as float64. Callers silence NumPy's warnings."""
+    """Arrays of any shape and real type go in, and float64 comes out. Callers silence NumPy's warnings."""
 
     @abstractmethod
     def logs(self, function: Function, x: np.ndarray) -> np.ndarray: ...
@@ -54,3 +55,9 @@ def map_blocks(kernel: Callable[[np.ndarray, np.ndarray], object], x: np.ndarray
 def log_complement(log_p: np.ndarray) -> np.ndarray:
     """ln(1 − p), for p not close to 1."""
     return np.log1p(-np.exp(log_p))
+
+
+def split(number: Fraction) -> tuple[float, float]:
+    """Two floats whose sum is `number` to about 106 bits."""
+    high = float(number)
+    return high, float(number - Fraction(high))

@@ -19,7 +19,7 @@ _FOLDED_TERMS = 3
 class Fit:
     """Piece i is Σ coefficients[i, k] T_k(t), with t running from −1 to 1 between edges[i] and edges[i + 1].
 
-    Each piece is an octave, or a half, quarter, … of one. `degree` and `octave_bits` say how finely to cut it.
+    Each piece is an octave, or a half, quarter, … of one. `degree` and `octave_bits` set the finer cut.
     """
 
     edges: np.ndarray

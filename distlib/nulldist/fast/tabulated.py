@@ -6,19 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from nulldist.fast.path import Function, LogFunction, Path, log_complement, map_blocks
+from nulldist.fast.path import Function, LogFunction, Path, log_complement, map_blocks, split
 from nulldist.fast.polynomial import Fit, Lookup
 from nulldist.tables.store import read_group
 
 # Scalars whose exponential underflows go the arrays' way, which silences the warning.
 _LEAST_QUICK_LOG = -700.0
 _SMALLER_TAIL = math.log(0.5)
-
-
-def split(number: Fraction) -> tuple[float, float]:
-    """Two floats whose sum is `number` to about 106 bits."""
-    high = float(number)
-    return high, float(number - Fraction(high))
 
 
 class TabulatedPath(Path):

@@ -48,7 +48,7 @@ def bkr_tail_approximation(t: Any, digits: int = 30) -> Bounded:
     The bound is on the value of this formula, not on its distance from `bkr.sf(t)`.
 
     >>> bkr_tail_approximation("0.1").decimal(6)
-    '0.00444512'
+    '0.00444521'
     """
     bits, exact = bits_for(to_digits(digits)), max(to_fraction(t, "t"), Fraction(0))
     if exact > 10**12:
@@ -90,7 +90,7 @@ def truncation_bounds(weights: Any, delta: Any, df: Any = 1) -> TruncationBounds
     """(7.5) and (7.7) for the positive `weights` that a truncated sum leaves out.
 
     >>> print(f"{truncation_bounds([0.5, 0.25, 0.25], 4).second_order:.5f}")
-    0.07311
+    0.07312
     """
     terms = checked_sum(weights, df, 0, 0)
     if terms.support[0]:

@@ -39,9 +39,9 @@ hodges = tabulated_law(
 
 
 def hodges_efficiency(distance: ArrayLike) -> Any:
-    """The Bahadur efficiency of Hodges' test against Hotelling's, for a normal shift of this Mahalanobis length.
+    """The Bahadur efficiency of Hodges' test against Hotelling's, for a normal shift of length Δ.
 
-    It is (2Φ(Δ) − 1)²/Δ² (Joffe and Klotz 1962), and 2/π at Δ = 0.
+    Δ is a Mahalanobis distance. The value is (2Φ(Δ) − 1)²/Δ² (Joffe and Klotz 1962), and 2/π at Δ = 0.
 
     >>> print(f"{hodges_efficiency(1.0):.6f} {hodges_efficiency(0):.6f}")
     0.466065 0.636620

@@ -22,7 +22,7 @@ _MAX_SAMPLE = 10**9
 
 @dataclass(frozen=True)
 class Definition:
-    """All that makes a law. The two factories must pickle, and run on first use so that imports stay light."""
+    """All that makes a law. The factories must pickle, and run on first use to keep imports light."""
 
     name: str
     statistic: str
@@ -33,6 +33,8 @@ class Definition:
     support: tuple[float, float] = (0.0, math.inf)
     # Tabulated laws find their precise quantiles unaided, since the tables are made from those.
     float_guess: bool = False
+    # A rougher version of a law that came from quadrature: the difference estimates the error.
+    coarse: Callable[[], "Distribution"] | None = None
 
 
 class _Support(tuple[float, float]):
@@ -57,7 +59,7 @@ def as_array(values: ArrayLike, name: str) -> np.ndarray:
 
 
 class Law:
-    """Arrays broadcast; NaN, or a probability outside [0, 1], gives NaN. Each tail keeps its relative accuracy.
+    """Arrays broadcast; NaN, or a probability outside [0, 1], gives NaN. Tails keep relative accuracy.
 
     >>> import nulldist as nd
     >>> print(f"{nd.bkr_y.isf(0.05):.12f}")
@@ -89,9 +91,13 @@ class Law:
     @cached_property
     def precise(self) -> "Precise":
         """The same functions to any number of digits, each with a bound on its error."""
+        from nulldist.precise.estimated import Estimated
         from nulldist.precise.interface import Precise
 
-        return Precise(self._definition.distribution(), self._guess if self._definition.float_guess else None)
+        definition = self._definition
+        guess = self._guess if definition.float_guess else None
+        own = Precise(definition.distribution(), guess)
+        return Estimated(own, Precise(definition.coarse(), guess)) if definition.coarse else own
 
     @cached_property
     def _path(self) -> Path:

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nulldist.laws.bkr import SOURCE, bivariate_spectrum, bkr
-from nulldist.laws.estimated import estimated_distribution, gauss_rule, sample
 from nulldist.laws.law import Law, as_array
-from nulldist.laws.spectral import spectral_law
+from nulldist.laws.quadrature import gauss_rule, sample
+from nulldist.laws.spectral import chi_square_sum, spectral_law
 from nulldist.laws.weighted import read_column
 from nulldist.precise.numbers import to_count, to_fraction
 
@@ -47,7 +47,7 @@ def bkr_local(q: Any) -> Law:
     if not callable(q):
         return law
     coarse = partial(_spectrum, _from_function(q, _FREQUENCIES // 2))
-    return Law(replace(law._definition, distribution=partial(estimated_distribution, spectrum, coarse)))
+    return Law(replace(law._definition, coarse=partial(chi_square_sum, coarse)))
 
 
 def bkr_power(q: Any, alpha: ArrayLike = 0.05) -> Any:
@@ -75,7 +75,8 @@ def _from_coefficients(q: Any) -> Energies:
         matrix = read_column(q, "q")
         if matrix.floats.ndim != 2 or max(matrix.floats.shape) > MAX_INDEX:
             raise ValueError(
-                f"q must be a mapping {{(j, k): q_jk}}, a function, or a matrix of up to {MAX_INDEX} rows and columns"
+                "q must be a mapping {(j, k): q_jk}, a function, "
+                f"or a matrix of up to {MAX_INDEX} rows and columns"
             )
         q = {
             (j, k): value

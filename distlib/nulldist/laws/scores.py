@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from nulldist.laws.estimated import estimated_distribution, gauss_rule, sample
 from nulldist.laws.law import Law
+from nulldist.laws.quadrature import gauss_rule, sample
 from nulldist.laws.signs import SOURCE
+from nulldist.laws.spectral import chi_square_sum
 from nulldist.laws.weighted import FiniteSum, checked_sum, finite_law, read_column
 
 _STATISTIC = "W_φ, the L2 sign statistic with the given score"
@@ -44,12 +45,10 @@ def score_law(
     if coefficients is not None or h_coefficients is not None:
         terms = _from_coefficients(coefficients) if h_coefficients is None else _from_pairs(h_coefficients)
         return Law(replace(finite_law("score_law(…)", _STATISTIC, terms), source=SOURCE))
-    describe = partial(_from_phi, phi) if phi is not None else partial(_from_h, h)
-    fine, coarse = (_with_remainder(*describe(panels)) for panels in (_PANELS, _PANELS // 2))
-    distribution = partial(estimated_distribution, fine.spectrum, coarse.spectrum)
-    return Law(
-        replace(finite_law("score_law(…)", _STATISTIC, fine), source=SOURCE, distribution=distribution)
-    )
+    describe, score = (_from_h, h) if phi is None else (_from_phi, phi)
+    fine, coarse = (_with_remainder(*describe(score, panels)) for panels in (_PANELS, _PANELS // 2))
+    definition = finite_law("score_law(…)", _STATISTIC, fine)
+    return Law(replace(definition, source=SOURCE, coarse=partial(chi_square_sum, coarse.spectrum)))
 
 
 def _from_coefficients(coefficients: Any) -> FiniteSum:
@@ -70,14 +69,14 @@ def _from_pairs(pairs: Any) -> FiniteSum:
 
 
 def _fourier(values: np.ndarray, panels: int) -> np.ndarray:
-    """2∫ f(u) exp(−ikπu) du for odd k < panels, from f at the nodes of the Gauss rule: an FFT for each node."""
+    """2∫ f(u) exp(−ikπu) du for odd k < panels, from f at the Gauss rule's nodes: an FFT for each node."""
     nodes, weights = (array.reshape(panels, -1) for array in gauss_rule(panels))
     k = np.arange(1, panels, 2)
     sums = np.fft.rfft(values.reshape(panels, -1) * weights, 2 * panels, axis=0)[k]
     return 2 * (sums * np.exp(-1j * np.pi * k[:, None] * nodes[0])).sum(axis=1)  # type: ignore[no-any-return]
 
 
-def _from_phi(phi: Callable[..., Any], panels: int) -> tuple[np.ndarray, float, float]:
+def _from_phi(phi: Any, panels: int) -> tuple[np.ndarray, float, float]:
     """a₁, a₃, …, the sum φ(0) of all of them, and the size of their rounding errors."""
     nodes, _ = gauss_rule(panels)
     values, at_zero = sample(phi, "phi", nodes), float(sample(phi, "phi", np.zeros(1))[0])
@@ -85,13 +84,14 @@ def _from_phi(phi: Callable[..., Any], panels: int) -> tuple[np.ndarray, float, 
     if misfit.max() > 1e-9 * np.abs(values).max():
         u, i = nodes[misfit.argmax()], misfit.argmax()
         raise ValueError(
-            f"the score lacks the antisymmetry φ(1 − u) = −φ(u): φ({u:.4g}) = {values[i]:.6g}, but φ({1 - u:.4g}) = {values[-1 - i]:.6g}"
+            "the score lacks the antisymmetry φ(1 − u) = −φ(u): "
+            f"φ({u:.7f}) = {values[i]:.6g}, but φ({1 - u:.7f}) = {values[-1 - i]:.6g}"
         )
     return _fourier(values, panels).real, at_zero, _NOISE * float(np.abs(values).max())
 
 
-def _from_h(h: Callable[..., Any], panels: int) -> tuple[np.ndarray, float, float]:
-    """(2.13) makes φ the autocorrelation of h, continued with alternating sign: a_k = |ĥ_k|²/2, φ(0) = ∫h²."""
+def _from_h(h: Any, panels: int) -> tuple[np.ndarray, float, float]:
+    """(2.13) makes φ the autocorrelation of h, continued antiperiodically: a_k = |ĥ_k|²/2, φ(0) = ∫h²."""
     nodes, weights = gauss_rule(panels)
     values = sample(h, "h", nodes)
     return (

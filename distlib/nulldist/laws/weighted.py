@@ -172,9 +172,8 @@ def checked_sum(weights: Any, df: Any, nc: Any, sigma: Any) -> FiniteSum:
     if ((columns["df"].floats == 0) & (columns["nc"].floats > 0)).any():
         raise ValueError("df must be positive wherever nc is")
     chosen = np.broadcast_to((columns["weights"].floats != 0) & (columns["df"].floats > 0), count)
-    terms = FiniteSum(
-        *(column.take(count, chosen) for column in columns.values()), to_fraction(sigma, "sigma")
-    )  # type: ignore[call-arg, arg-type]
+    kept = {name: column.take(count, chosen) for name, column in columns.items()}
+    terms = FiniteSum(kept["weights"], kept["df"], kept["nc"], to_fraction(sigma, "sigma"))
     _check_scales(terms)
     return terms
 

@@ -21,7 +21,7 @@ _TOO_FAR = "x is too far in the tail, or the law too narrow: |ln p| and mean/sd 
 
 
 class Contour(NamedTuple):
-    """s(u) = centre + radius (turn sin(angle) cosh u + i cos(angle) sinh u), at u = 0, step, …, nodes × step."""
+    """s(u) = centre + radius (turn sin(angle) cosh u + i cos(angle) sinh u), for u = 0, step, 2 step, …"""
 
     centre: float
     radius: float

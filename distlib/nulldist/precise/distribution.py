@@ -36,7 +36,6 @@ class Distribution(ABC):
     support: tuple[float, float] = (0.0, math.inf)
     shift: Fraction = Fraction(0)
     symmetric: bool = False
-    proved: bool = True
 
     @abstractmethod
     def evaluate(self, y: Fraction, bits: int, wanted: Function) -> Point:

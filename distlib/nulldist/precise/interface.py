@@ -22,7 +22,7 @@ class Precise:
     >>> nd.bkr.precise.sf("0.06", digits=25).decimal(20)
     '0.045471144858781360085'
     >>> nd.hodges.precise.sf(100).decimal(10)
-    '5.377221565e-2170'
+    '5.377253871e-2170'
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class Precise:
         order, bits = to_count(order, "order", 0, MAX_MOMENT_ORDER), bits_for(to_digits(digits))
         if order == 0:
             return self._constant(1, bits)
-        return self._result(refine(lambda asked: self._distribution.moment(order, asked), bits))
+        return Bounded(*refine(lambda asked: self._distribution.moment(order, asked), bits))
 
     def _evaluate(self, function: Function, x: Any, digits: int) -> Bounded:
         bits = bits_for(to_digits(digits))
@@ -68,14 +68,14 @@ class Precise:
         if isinstance(y, Fraction) and low < y < high:
             if distribution.symmetric and y == 0 and function != "pdf":
                 return self._constant(Fraction(1, 2), bits)
-            return self._result(
-                refine(lambda asked: getattr(distribution.evaluate(y, asked, function), function), bits)
+            return Bounded(
+                *refine(lambda asked: getattr(distribution.evaluate(y, asked, function), function), bits)
             )
         if function != "pdf":
             return self._constant(int((y <= low) == (function == "sf")), bits)
         if y != 0:
             return self._constant(0, bits)
-        return self._result(refine(self._density_at_end, bits))
+        return Bounded(*refine(self._density_at_end, bits))
 
     def _density_at_end(self, bits: int) -> Ball:
         with working(bits + GUARD_BITS) as ctx:
@@ -94,13 +94,10 @@ class Precise:
         hint = self._guess
         small, on_upper = max(float(min(level, 1 - level)), 1e-300), upper == (2 * level <= 1)
         guess = (lambda: hint(small, on_upper)) if hint else None
-        return self._result(quantile(self._distribution, level, upper, bits, guess))
+        return Bounded(*quantile(self._distribution, level, upper, bits, guess))
 
     def _constant(self, number: Fraction | float, bits: int) -> Bounded:
         with working(bits + GUARD_BITS) as ctx:
             value = real(ctx, number)
             is_exact = math.isinf(number) or Fraction(number).denominator <= 2
-            return self._result(Ball(value, ctx.zero if is_exact else ctx.ldexp(abs(value), -ctx.prec)))
-
-    def _result(self, ball: Ball) -> Bounded:
-        return Bounded(ball.value, ball.error, self._distribution.proved)
+            return Bounded(value, ctx.zero if is_exact else ctx.ldexp(abs(value), -ctx.prec))

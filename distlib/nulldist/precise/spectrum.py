@@ -42,7 +42,7 @@ class Spectrum:
     def symmetric(self) -> bool:
         if not all(self.support):
             return False
-        excess: dict[tuple[Exact, int], Any] = Counter()
+        excess: dict[tuple[Any, int], Any] = Counter()
         for weight, *sizes in self.terms:
             for kind, size in enumerate(sizes):
                 excess[abs(weight), kind] += Fraction(size if weight > 0 else -size)

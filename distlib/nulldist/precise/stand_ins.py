@@ -1,4 +1,4 @@
-"""Approximations of an infinite family for the float64 path. Their errors are estimates; see docs/float64.md."""
+"""Approximations of an infinite family for the float64 path, with estimated errors. See docs/float64.md."""
 
 from fractions import Fraction
 
@@ -10,7 +10,7 @@ _BITS = 256
 
 
 def finite_stand_in(family: Family, log2_cutoff: int) -> tuple[list[tuple[Fraction, float]], float]:
-    """(weight, df) up to the cutoff, then a Gauss rule with the first 16 power sums of the rest; and its bound on w."""
+    """(weight, df) down to a cutoff, then a Gauss rule with 16 power sums of the rest; and that cutoff."""
     size = _GAUSS_NODES
     with working(_BITS) as ctx:
         sums = [ctx.ldexp(total, -_BITS) for total in tail_sums(family.factors, log2_cutoff, 2 * size, _BITS)]

@@ -1,4 +1,4 @@
-"""K(s) − sx at complex points, in fixed-point integers: near singularities one by one, the rest as a series."""
+"""K(s) − sx at complex points, in fixed point: near singularities one by one, the rest as a series."""
 
 import math
 from collections import defaultdict
@@ -27,7 +27,7 @@ def _multiply(left: Floating, right: Floating, bits: int) -> Floating:
 
 
 class _Product:
-    """Π (±(pole − z))^power over integer powers, with its logarithm on the branch that is real on the axis."""
+    """Π (±(pole − z))^power over integer powers, with the logarithm that is real on the axis."""
 
     def __init__(self, ctx: Context, poles: list[tuple[Real, int]]) -> None:
         self.bits = ctx.prec

@@ -1,20 +1,9 @@
-"""Laws made from a function, whose coefficients come from quadrature and whose errors are estimates."""
+"""Sampling a user's function for quadrature."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-
-from nulldist.laws.spectral import SpectrumFactory, chi_square_sum
-
-if TYPE_CHECKING:
-    from nulldist.precise.distribution import Distribution
-
-
-def estimated_distribution(fine: SpectrumFactory, coarse: SpectrumFactory) -> "Distribution":
-    from nulldist.precise.estimated import Estimated
-
-    return Estimated(chi_square_sum(fine), chi_square_sum(coarse))
 
 
 def gauss_rule(panels: int, order: int = 16) -> tuple[np.ndarray, np.ndarray]:

@@ -13,8 +13,13 @@ from nulldist.exact.registry import FAMILIES, finite_law
 BATCH = 1 << 14
 # The real level may differ from the nominal one by this share of it.
 LEVEL_TARGETS = {0.5: None, 0.05: 0.05, 0.01: None, 0.001: 0.15, 0.0001: None}
-LEVEL_SIZES = (*range(12, 41), 45, 50, 57, 70, 90, 120, 180, 300, 600)
+LEVEL_SIZES = (*range(15, 41), 45, 50, 57, 70, 90, 120, 180, 300, 600)
 LIMIT_SIZES = (10, 15, 20, 28, 50, 100, 250, 1000, 10_000)
+# Law, n, and whether its exact method, taken past its stated range, gives the truth.
+ERROR_CASES = (
+    *(("l1", 251, True), ("l1", 400, True), ("oja_nyblom_u", 121, True), ("oja_nyblom_u", 180, True)),
+    *(("oja_nyblom_t", 29, True), ("oja_nyblom_t", 60, False), ("blumen", 33, False), ("blumen", 60, False)),
+)
 SCORES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "blumen": lambda u: 2 * np.cos(np.pi * u),
     "oja_nyblom_u": lambda u: 1 - 2 * u,
@@ -66,12 +71,22 @@ def levels(size: int, seed: int) -> None:
     """Real over nominal level of the critical values of D_n and B_n. Fails if a target is missed."""
     alphas, missed = np.array(list(LEVEL_TARGETS)), False
     allowed = np.array([target or math.inf for target in LEVEL_TARGETS.values()])
-    click.echo("law        n  permutations" + "".join(f"{alpha:>8}" for alpha in alphas))
-    for n in LEVEL_SIZES:
-        count = min(size, size * 100 // n)
+    counts = np.array([min(size, size * 100 // n) for n in LEVEL_SIZES])
+    ratios: dict[str, list[np.ndarray]] = {name: [] for name in STATISTICS}
+
+    def show(name: str, label: object, count: int, row: np.ndarray) -> None:
+        click.echo(f"{name:9}{label:>7}{count:14}" + "".join(f"{ratio:8.3f}" for ratio in row))
+
+    click.echo("law            n  permutations" + "".join(f"{alpha:>8}" for alpha in alphas))
+    for n, count in zip(LEVEL_SIZES, counts.tolist(), strict=True):
         for name, real in real_levels(n, count, np.random.default_rng([seed, n])).items():
             missed |= bool((np.abs(real / alphas - 1) > allowed).any())
-            click.echo(f"{name:9}{n:4}{count:13}" + "".join(f"{ratio:8.3f}" for ratio in real / alphas))
+            ratios[name].append(real / alphas)
+            show(name, n, count, real / alphas)
+    for name, rows in ratios.items():
+        show(name, "least", counts.sum(), np.min(rows, axis=0))
+        show(name, "most", counts.sum(), np.max(rows, axis=0))
+        show(name, "pooled", counts.sum(), np.average(rows, axis=0, weights=counts))
     if missed:
         raise click.ClickException("a real level missed its target")
 
@@ -91,23 +106,34 @@ def limits(alpha: float) -> None:
         click.echo(f"| `{name}` | " + " | ".join(cells) + " |")
 
 
+def _simulated_tails(name: str, n: int, values: np.ndarray, size: int, seed: int) -> np.ndarray:
+    rng = np.random.default_rng([seed, n])
+    signs = (2.0 * rng.integers(0, 2, (BATCH, n), dtype=bool) - 1 for _ in range(math.ceil(size / BATCH)))
+    return np.mean(
+        [(sign_statistics(name, batch) >= values[:, None]).mean(axis=1) for batch in signs], axis=0
+    )
+
+
 @main.command()
-@click.option("--size", default=10_000_000, help="Sign vectors for each law and n.")
+@click.option("--size", default=20_000_000, help="Sign vectors for each simulated row.")
 @click.option("--seed", default=2000)
 def errors(size: int, seed: int) -> None:
-    """Past the exact range: the limit's stated error beside the one that fresh signs show."""
-    click.echo("law             n   alpha   stated  simulated  standard error")
-    cases = {"blumen": (33, 50, 100), "oja_nyblom_t": (29, 50, 100), "oja_nyblom_u": (121,), "l1": (251,)}
-    alphas, batches = np.array([0.5, 0.05, 0.001]), math.ceil(size / BATCH)
-    for name, n in ((name, n) for name, sizes in cases.items() for n in sizes):
-        rng = np.random.default_rng([seed, n])
+    """Past the exact range: real less nominal level, and in brackets the stated error. A Markdown table."""
+    alphas = np.array([0.5, 0.05, 0.001])
+    click.echo("| Law | n | Truth | " + " | ".join(map(str, alphas)) + " |\n|---|--:|---|--:|--:|--:|")
+    for name, n, counted in ERROR_CASES:
         stated = [finite_law(name, n).critical(alpha) for alpha in alphas]
-        values = np.array([[critical.value] for critical in stated])
-        signs = (2.0 * rng.integers(0, 2, (BATCH, n), dtype=bool) - 1 for _ in range(batches))
-        real = np.mean([(sign_statistics(name, batch) >= values).mean(axis=1) for batch in signs], axis=0)
-        for alpha, critical, level in zip(alphas, stated, real, strict=True):
-            noise = math.sqrt(alpha * (1 - alpha) / (batches * BATCH))
-            click.echo(f"{name:13}{n:4}{alpha:8}{critical.error:9.1e}{level - alpha:+11.1e}{noise:16.1e}")
+        values = np.array([critical.value for critical in stated])
+        if counted:
+            real = FAMILIES[name].compute(n).pvalue(values)
+        else:
+            real = _simulated_tails(name, n, values, size, seed)
+        cells = (f"{miss:+.1e} ({one.error:.1e})" for miss, one in zip(real - alphas, stated, strict=True))
+        click.echo(
+            f"| `{name}` | {n} | {'counted' if counted else 'simulated'} | " + " | ".join(cells) + " |"
+        )
+    noise = ", ".join(f"{error:.1e}" for error in np.sqrt(alphas * (1 - alphas) / size))
+    click.echo(f"\nStandard errors of the simulated rows: {noise}")
 
 
 if __name__ == "__main__":

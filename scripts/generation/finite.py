@@ -18,22 +18,8 @@ from nulldist.tables.store import Group
 
 # Read as decimals, so a level of exactly 3/10 rejects at "0.3".
 ALPHAS = (
-    *(
-        "0.999",
-        "0.995",
-        "0.99",
-        "0.975",
-        "0.95",
-        "0.9",
-        "0.8",
-        "0.7",
-        "0.6",
-        "0.5",
-        "0.4",
-        "0.3",
-        "0.25",
-        "0.2",
-    ),
+    *("0.999", "0.995", "0.99", "0.975", "0.95", "0.9", "0.8", "0.7", "0.6", "0.5"),
+    *("0.4", "0.3", "0.25", "0.2"),
     *("0.15", "0.1", "0.05", "0.025", "0.02", "0.01", "0.005", "0.0025", "0.002", "0.001"),
     *(f"{mantissa}e-{exponent}" for exponent in range(4, 9) for mantissa in (5, 1)),
 )
@@ -94,7 +80,10 @@ def _critical_rows(law: FiniteLaw) -> np.ndarray:
         critical = law.critical(Fraction(alpha))
         threshold = math.inf if critical.value is None else critical.value
         atoms = law._atoms_near(threshold)
-        cells.append((critical.value, critical.level, atoms[atoms < threshold][-1]))
+        previous = atoms[atoms < threshold][-1]
+        if law.pvalue(previous) <= float(alpha):
+            raise ArithmeticError(f"for {law}, the critical value at {alpha} depends on how alpha is rounded")
+        cells.append((critical.value, critical.level, previous))
     return np.array(cells, float).T
 
 

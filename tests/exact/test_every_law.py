@@ -1,14 +1,16 @@
 """What holds for every law in the registry, by whichever method it is got."""
 
 import math
+import multiprocessing
 import pickle
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import nulldist as nd
+from nulldist.exact import registry
 from nulldist.exact.approximate import LimitLaw
 from nulldist.exact.registry import FAMILIES, finite_law
 
@@ -59,6 +61,36 @@ def test_critical_compares_exactly(name):
     nothing = law.critical(1e-9)
     assert (nothing.value, nothing.level) == (None, 0)
     assert "no rejection is possible" in nothing.note
+
+
+@pytest.mark.parametrize(
+    ("name", "n"), [*((name, 10) for name in FAMILIES), ("l1", 131), ("hodges", 5001), ("one_sided", 1000)]
+)
+def test_a_float_pvalue_as_alpha_gives_its_atom_back(name, n):
+    law = finite_law(name, *sizes(name, n))
+    for value in {law.critical(alpha).value for alpha in np.geomspace(1e-7, 0.9, 40)} - {None}:
+        level = law.pvalue(value)
+        assert (law.critical(level).value, law.critical(level).level) == (value, level)
+        assert law.critical(level * (1 - 1e-12)).value != value
+
+
+def test_a_float_alpha_admits_the_level_that_it_was_typed_for():
+    # As a binary value, the float is just under the level.
+    assert Fraction(1 / 15) < Fraction(8, 120)
+    assert nd.exact.hoeffding(5).critical(1 / 15).value == 1 / 30
+    assert nd.exact.hoeffding(5).critical(math.nextafter(1 / 15, 0)).value is None
+    assert nd.exact.hoeffding(5).critical(Fraction(1 / 15)).value is None
+
+
+def test_x_may_be_text():
+    law = nd.exact.hoeffding(5)
+    assert law.pvalue("1/30", exact=True) == Fraction(1, 15)
+    assert law.pvalue(["−1/60", "0", "1e999999999", "-1e999999999"]).tolist() == [1, 104 / 120, 0, 1]
+    with pytest.raises(ValueError, match="x must be a number, not 'five'"):
+        law.pvalue("five")
+    for x in (None, 1j, b"1"):
+        with pytest.raises(TypeError, match="x must be real"):
+            law.pvalue(x)
 
 
 @every
@@ -131,13 +163,24 @@ def test_errors_name_the_cause(arguments, cause):
         finite_law(*arguments)
 
 
-@pytest.mark.parametrize("alpha", [0, 1, 5, -0.1, math.nan, math.inf, "5"])
+@pytest.mark.parametrize("alpha", [0, 1, 5, -0.1, math.nan, math.inf, "5", "1e-999999999", "1e999999999"])
 def test_levels_are_checked(alpha):
-    with pytest.raises(ValueError, match="alpha (must|is NaN)"):
+    with pytest.raises(ValueError, match=r"alpha (must|is NaN|is out of range)"):
         nd.exact.hodges(10).critical(alpha)
 
 
-def test_threads_agree():
-    law, x = nd.exact.blumen(25), np.linspace(0.1, 9, 24)
+def answers(law):
+    critical = law.critical(0.0123)
+    return critical, law.pvalue(critical.value), law.accuracy(critical.value)
+
+
+def test_threads_and_spawned_workers_agree():
+    cases = [*((name, *sizes(name, n)) for name in FAMILIES for n in (15, 25, 5000)), ("l1", 140)]
+    registry._build.cache_clear()
     with ThreadPoolExecutor(8) as pool:
-        assert list(pool.map(law.pvalue, x)) == law.pvalue(x).tolist()
+        threaded = list(
+            pool.map(lambda case: answers(finite_law(*case)), [c for c in cases for _ in range(4)])
+        )
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        spawned = list(pool.map(answers, [finite_law(*case) for case in cases]))
+    assert threaded == [answer for answer in spawned for _ in range(4)]

@@ -51,7 +51,7 @@ def test_large_law_matches_counts_in_moments_fractions_and_ties():
     assert (large.mean(), large.var()) == pytest.approx((counted.mean(), counted.var()), rel=1e-13)
     for h in (3, 41, 85, 301, 1997):
         level = counted.pvalue(h, exact=True)
-        assert large.pvalue(h, exact=True) == level
+        assert large._tail_count(h) == level * 2**1999
         assert large.critical(level).value == h
         assert large.critical(level - Fraction(1, 2**3000)).value == h + 2
 
@@ -64,10 +64,12 @@ def test_known_values():
     assert round(exact.hodges(49).critical(0.051).level, 5) == 0.05038
 
 
-def test_fraction_at_ten_thousand():
-    n, h = 10_000, 300
+@pytest.mark.parametrize("n", [10_000, 10_002])
+def test_fraction_at_ten_thousand(n):
+    h = 300
     count = 2 * h * sum(math.comb(n, k) for k in range((n + h) // 2, n + 1, h))
     assert exact.hodges(n).pvalue(h, exact=True) == Fraction(count, 2**n)
+    assert n > 10_000 or sum(exact.hodges(n).atoms()[1][h // 2 - 1 :]) == count
 
 
 @pytest.mark.parametrize("h", [3000, 6000, 6010, 20_000, 10**5, 5 * 10**6, 10**7 - 2])
@@ -98,3 +100,8 @@ def test_power_under_the_null_is_the_level():
 def test_power_refuses_bad_probabilities(chances):
     with pytest.raises(ValueError, match="probabilities"):
         exact.hodges_power(chances, 3)
+
+
+def test_exact_power_refuses_huge_denominators():
+    with pytest.raises(ValueError, match="10,000 bits"):
+        exact.hodges_power(["1e-99999"] * 100, 50, exact=True)

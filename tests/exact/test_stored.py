@@ -1,5 +1,7 @@
 """The /exact groups of the table file against the laws computed afresh."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -38,6 +40,17 @@ def test_stored_critical_values_bracket_their_levels():
     assert (law.pvalue(table["value"][76]) <= table["alpha"]).all()
     assert (law.pvalue(table["previous"][76]) > table["alpha"]).all()
     np.testing.assert_array_equal(law.sf(table["previous"][76]), table["level"][76])
+
+
+@pytest.mark.parametrize(("name", "n"), [("l1", 131), ("oja_nyblom_u", 61)])
+def test_critical_values_are_looked_up_where_counts_are_not_stored(name, n):
+    family = FAMILIES[name]
+    counted, uncountable = family.compute(n), family.look_up(replace(family, compute=None), n)
+    for alpha in (*finite.ALPHAS, *map(float, finite.ALPHAS)):
+        assert repr(uncountable.critical(alpha)) == repr(counted.critical(alpha))
+    law = family.look_up(family, n)
+    assert law.critical(0.0123) == counted.critical(0.0123)
+    assert law.pvalue(law.mean(), exact=True) == counted.pvalue(counted.mean(), exact=True)
 
 
 def test_simulation_is_seeded(monkeypatch):

@@ -34,22 +34,25 @@ def read_level(alpha: Number) -> Fraction:
     return level
 
 
-def read_points(x: ArrayLike | Number) -> np.ndarray:
+def read_points(x: ArrayLike | Number, name: str = "x") -> np.ndarray:
     """x as float64, with values past every statistic's range drawn in. NaN stays."""
     given = np.asarray(x)
-    if given.dtype.kind == "O":
-        points = np.array([_read_object(item) for item in given.ravel()], float).reshape(given.shape)
-    elif given.dtype.kind in "iufbUS":
-        points = given.astype(float)
+    if given.dtype.kind in "OU":
+        points = np.array([_read_object(item, name) for item in given.ravel().tolist()]).reshape(given.shape)
+    elif given.dtype.kind in "iufb":
+        with np.errstate(over="ignore"):
+            points = given.astype(float)
     else:
-        raise TypeError(f"x must be real, not {given.dtype}")
+        raise TypeError(f"{name} must be real, not {given.dtype}")
     return np.asarray(np.minimum(np.maximum(points, -_FAR), _FAR))
 
 
-def _read_object(item: Number) -> float:
+def _read_object(item: Number, name: str) -> float:
     try:
         return float(item)
     except OverflowError:
         return _FAR if item > 0 else -_FAR  # type: ignore[operator]
+    except ValueError:
+        return _read_object(to_fraction(item, name), name)
     except TypeError:
-        raise TypeError(f"x must be real, not {type(item).__name__}") from None
+        raise TypeError(f"{name} must be real, not {type(item).__name__}") from None

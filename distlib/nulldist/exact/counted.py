@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from nulldist.exact.counts import Counts, stored_counts
+from nulldist.exact.counts import Counts
 from nulldist.exact.law import Critical, Family, FiniteLaw, Relation, log_ratio, tolerance
 
 
@@ -121,8 +121,3 @@ class RationalLaw(CountedLaw):
             Fraction(sum(value**k * count for value, count in pairs), self._total) for k in (1, 2)
         )
         return float(mean / self._counts.denominator), float((square - mean**2) / self._counts.denominator**2)
-
-
-def look_up_counts(family: Family, n: int) -> RationalLaw | None:
-    counts = stored_counts(family.name, n)
-    return None if counts is None else RationalLaw(family, counts, n)

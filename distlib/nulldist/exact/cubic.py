@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from nulldist.exact.counted import RationalLaw, look_up_counts
+from nulldist.exact.counted import RationalLaw
 from nulldist.exact.counts import Counts
 from nulldist.exact.law import Family, log_half_plane
+from nulldist.exact.stored import look_up_counts
 
 _BLOCK = 1 << 21
 

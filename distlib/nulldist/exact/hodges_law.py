@@ -1,6 +1,8 @@
 """Hodges' H_n, by (3.2) and (3.4) of Joffe and Klotz (1962)."""
 
 import math
+from fractions import Fraction
+from functools import lru_cache
 from itertools import islice, pairwise
 
 import numpy as np
@@ -12,6 +14,8 @@ from nulldist.exact.lattice import LatticeLaw, log_complement, mean_and_variance
 from nulldist.exact.law import Family, FiniteLaw, log_half_plane
 
 _COUNTED_UP_TO = 2000
+# Up to here the counts are still listed, but only when they or a fraction are asked for.
+_LISTED_UP_TO = 10_000
 # Each series serves its side of the median of H/√n, where the first term left out is below e⁻¹⁰⁰ of it.
 _MEDIAN = 1.9
 _TERMS = 8
@@ -24,6 +28,11 @@ def count_hodges(n: int) -> Counts:
     atoms = range(2 - n % 2, n + 1, 2)
     tails = [2 * h * sum(row[(n + h) // 2 :: h]) for h in atoms]
     return Counts(list(atoms), 1, [upper - lower for upper, lower in pairwise([*tails, 0])])
+
+
+@lru_cache(maxsize=2)
+def _counted_law(n: int) -> RationalLaw:
+    return RationalLaw(HODGES, count_hodges(n), n)
 
 
 def log_below(n: int, h: np.ndarray) -> np.ndarray:
@@ -46,6 +55,12 @@ class LargeHodgesLaw(LatticeLaw):
 
     def __init__(self, n: int) -> None:
         super().__init__(HODGES, range(2 - n % 2, n + 1, 2), n)
+
+    def atoms(self) -> tuple[np.ndarray, list[int]]:
+        return _counted_law(self.n).atoms() if self.n <= _LISTED_UP_TO else super().atoms()
+
+    def _fraction(self, x: float) -> Fraction:
+        return _counted_law(self.n)._fraction(x) if self.n <= _LISTED_UP_TO else super()._fraction(x)
 
     def _log_tails(self, atoms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         low = atoms < _MEDIAN * math.sqrt(self.n)
@@ -71,7 +86,7 @@ class LargeHodgesLaw(LatticeLaw):
 
 
 def _compute(n: int) -> FiniteLaw:
-    return RationalLaw(HODGES, count_hodges(n), n) if n <= _COUNTED_UP_TO else LargeHodgesLaw(n)
+    return _counted_law(n) if n <= _COUNTED_UP_TO else LargeHodgesLaw(n)
 
 
 HODGES = Family(

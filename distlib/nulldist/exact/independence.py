@@ -5,10 +5,11 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from nulldist.exact.corrected import CorrectedLaw
-from nulldist.exact.counted import RationalLaw, look_up_counts
+from nulldist.exact.counted import RationalLaw
 from nulldist.exact.counts import Counts
 from nulldist.exact.law import Family
 from nulldist.exact.permutations import STATISTICS, count_sums
+from nulldist.exact.stored import look_up_counts
 
 
 def count_permutations(name: str, n: int) -> Counts:

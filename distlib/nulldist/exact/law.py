@@ -1,6 +1,7 @@
 """What every finite-sample law offers, and the results that say how they were got."""
 
 import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ Relation = Literal["==", "<=", ">", ">="]
 
 # A value this close to an atom, relatively, is that atom: a statistic computed in floats is rounded.
 _ATOM_TOLERANCE = 1e-11
+# Above the relative error of any exact law's float p-value.
+_FLOAT_SLACK = Fraction(1, 2**36)
 
 
 @dataclass(frozen=True)
@@ -120,8 +123,9 @@ class FiniteLaw(ABC):
         points = read_points(x)
         if np.isnan(points).any():
             raise ValueError("x is NaN, which has no exact p-value")
-        fractions = [self._fraction(point) for point in points.ravel().tolist()]
-        return np.array(fractions, dtype=object).reshape(points.shape)[()]
+        distinct, inverse = np.unique(points.ravel(), return_inverse=True)
+        fractions = np.array([self._fraction(point) for point in distinct.tolist()], dtype=object)
+        return fractions[inverse].reshape(points.shape)[()]
 
     def logpmf(self, x: ArrayLike | Number) -> Any:
         return self._evaluate("==", x, log=True)
@@ -137,8 +141,17 @@ class FiniteLaw(ABC):
         return self._evaluate(">=", x, log=True)
 
     def critical(self, alpha: Number) -> Critical:
-        """The smallest attained x with P(T ≥ x) ≤ alpha. A float alpha is its exact binary value."""
-        return self._critical(read_level(alpha))
+        """The smallest attained x with P(T ≥ x) ≤ alpha.
+
+        A float alpha also admits a level that rounds to it, so `critical(pvalue(x))` gives x back.
+        """
+        level = read_level(alpha)
+        widened = level * (1 + _FLOAT_SLACK)
+        if isinstance(alpha, float) and self.method == "exact" and sys.float_info.min < widened < 1:
+            found = self._critical(widened)
+            if found.level <= alpha:
+                return found
+        return self._critical(level)
 
     def accuracy(self, x: Number) -> Accuracy:
         """How `pvalue(x)` is got, and how far it may be from the truth."""

@@ -5,6 +5,7 @@ S = X + Y, with Y binomial on the n - m points of quadrants I and III. Differenc
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,39 +30,51 @@ def count_one_sided(n: int, m: int) -> Counts:
     return Counts(list(range((m + 1) // 2, n + 1)), 1, counts.tolist())
 
 
-class LargeOneSidedLaw(LatticeLaw):
-    _largest_fraction_n = 20_000
+class _Parts:
+    """The logs of the laws of X and Y, and of X's tails."""
 
     def __init__(self, n: int, m: int) -> None:
-        super().__init__(ONE_SIDED, range((m + 1) // 2, n + 1), n, m)
-        self._walkers = m
-        self._x = np.arange(self._atoms.start, m + 1)
-        self._log_x = log_fair_binomial(m, self._x) + np.log((2 * self._x - m + 1) ** 2 / (self._x + 1))
-        self._log_y = log_fair_binomial(n - m, np.arange(n - m + 1))
+        x = np.arange((m + 1) // 2, m + 1)
+        self.log_x = log_fair_binomial(m, x) + np.log((2 * x - m + 1) ** 2 / (x + 1))
+        self.log_y = log_fair_binomial(n - m, np.arange(n - m + 1))
         # Both are padded with ones, so that a sum over y runs past the end of X's range.
         ones = np.zeros(n - m)
-        self._log_x_at_most = np.concatenate([np.logaddexp.accumulate(self._log_x), ones])
-        self._log_x_at_least = np.concatenate([ones, np.logaddexp.accumulate(self._log_x[::-1])[::-1]])
-        self._mean = self._moments()[0]
+        self.log_x_at_most = np.concatenate([np.logaddexp.accumulate(self.log_x), ones])
+        self.log_x_at_least = np.concatenate([ones, np.logaddexp.accumulate(self.log_x[::-1])[::-1]])
+        mean, variance = mean_and_variance(x, np.exp(self.log_x))
+        self.mean, self.variance = mean + (n - m) / 2, variance + (n - m) / 4
 
-    def _log_sum(self, logs: np.ndarray, index: int) -> float:
+    def log_sum(self, logs: np.ndarray, index: int) -> float:
         """ln Σ_y P(Y = y) exp(logs[index - y]). `logs` is concave, so only terms near the peak matter."""
-        first, last = max(index - len(logs) + 1, 0), min(index, len(self._log_y) - 1)
-        of_y, of_x = self._log_y[first : last + 1], logs[index - last : index - first + 1][::-1]
-        stride = math.isqrt(len(self._log_y)) + 1
+        first, last = max(index - len(logs) + 1, 0), min(index, len(self.log_y) - 1)
+        of_y, of_x = self.log_y[first : last + 1], logs[index - last : index - first + 1][::-1]
+        stride = math.isqrt(len(self.log_y)) + 1
         peak = stride * int((of_y[::stride] + of_x[::stride]).argmax())
         near = slice(max(peak - (_REACH + 1) * stride, 0), peak + (_REACH + 1) * stride)
         terms = of_y[near] + of_x[near]
         largest = terms.max()
         return largest + math.log(np.exp(terms - largest).sum())
 
+
+# Kept apart from the laws, many of which stay in memory: the parts take 24 bytes a point.
+_parts = lru_cache(maxsize=4)(_Parts)
+
+
+class LargeOneSidedLaw(LatticeLaw):
+    _largest_fraction_n = 20_000
+
+    def __init__(self, n: int, m: int) -> None:
+        super().__init__(ONE_SIDED, range((m + 1) // 2, n + 1), n, m)
+        self._walkers = m
+
     def _log_tails(self, atoms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        low = atoms <= self._mean
+        parts = _parts(self.n, self._walkers)
+        low = atoms <= parts.mean
         small = np.array(
             [
-                self._log_sum(self._log_x_at_most, index - 1)
+                parts.log_sum(parts.log_x_at_most, index - 1)
                 if is_low
-                else self._log_sum(self._log_x_at_least, index + self.n - self._walkers)
+                else parts.log_sum(parts.log_x_at_least, index + self.n - self._walkers)
                 for index, is_low in zip((atoms - self._atoms.start).tolist(), low, strict=True)
             ]
         )
@@ -69,7 +82,8 @@ class LargeOneSidedLaw(LatticeLaw):
         return np.where(low, small, large), np.where(low, large, small)
 
     def _log_mass(self, atoms: np.ndarray) -> np.ndarray:
-        return np.array([self._log_sum(self._log_x, index) for index in (atoms - self._atoms.start).tolist()])
+        parts = _parts(self.n, self._walkers)
+        return np.array([parts.log_sum(parts.log_x, index) for index in (atoms - self._atoms.start).tolist()])
 
     def _tail_count(self, atom: int) -> int:
         tails, index = tails_of(_walk_counts(self._walkers)), atom - self._atoms.start
@@ -82,8 +96,8 @@ class LargeOneSidedLaw(LatticeLaw):
         return (certain << self._walkers) + uncertain
 
     def _moments(self) -> tuple[float, float]:
-        mean, variance = mean_and_variance(self._x, np.exp(self._log_x))
-        return mean + (self.n - self._walkers) / 2, variance + (self.n - self._walkers) / 4
+        parts = _parts(self.n, self._walkers)
+        return parts.mean, parts.variance
 
 
 def _compute(n: int, m: int) -> FiniteLaw:

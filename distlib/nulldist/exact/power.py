@@ -1,16 +1,19 @@
 """The exact conditional power of Hodges' test, after Hill (1960)."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nulldist.exact.arguments import read_size
+from nulldist.exact.arguments import read_points, read_size
 from nulldist.precise.numbers import to_fraction
 
 _MAX_WORK = 2 * 10**9
 _MAX_EXACT_N = 100
+# Of the common denominator: room for 100 floats of ordinary size, or for decimals of 30 places.
+_MAX_EXACT_BITS = 10_000
 _MAX_N = 10**5
 
 
@@ -31,20 +34,27 @@ def hodges_power(probabilities: ArrayLike, h: int, *, exact: bool = False) -> An
     if h <= 2 or h > n:
         return (Fraction if exact else float)(h <= 2)
     if n * h * h > _MAX_WORK:
-        raise ValueError(f"n·h² may be at most {_MAX_WORK:.0e}; for larger samples use the asymptotic power")
-    # Rows are starts and columns positions, over the h - 1 values of G in (-h, h). G must end at -G_0.
-    inside = np.eye(h - 1, dtype=object if exact else float)
-    for chance in chances:
+        raise ValueError(f"n·h² may be at most {_MAX_WORK:.0e}; past that use nulldist.daniels_power")
+    if not exact:
+        return max(1 - float(_weight_inside([(p, 1 - p) for p in chances], h, float)), 0.0)
+    weights = [(p.numerator, p.denominator - p.numerator) for p in chances]
+    return 1 - Fraction(_weight_inside(weights, h, object), math.prod(p.denominator for p in chances))
+
+
+def _weight_inside(steps: list[tuple[Any, Any]], h: int, dtype: type) -> Any:
+    """The total weight of the walks with |G| < h throughout, from each step's weights up and down."""
+    # Rows are positions and columns starts, over the h - 1 values of G in (-h, h). G must end at -G_0.
+    inside: np.ndarray = np.eye(h - 1, dtype=dtype)
+    for up, down in steps:
         moved = np.zeros_like(inside)
-        moved[1:] = inside[:-1] * chance
-        moved[:-1] += inside[1:] * (1 - chance)
+        moved[1:] = inside[:-1] * up
+        moved[:-1] += inside[1:] * down
         inside = moved
-    power = 1 - inside[::-1].trace()
-    return Fraction(power) if exact else max(float(power), 0.0)
+    return inside[::-1].trace()
 
 
 def _read_probabilities(probabilities: ArrayLike, exact: bool) -> list[Any]:
-    given = np.asarray(probabilities, dtype=object if exact else float)
+    given = np.asarray(probabilities, dtype=object) if exact else read_points(probabilities, "a probability")
     if given.ndim != 1 or not given.size:
         raise ValueError("probabilities must be a flat, non-empty sequence with one entry for each point")
     if given.size > (_MAX_EXACT_N if exact else _MAX_N):
@@ -54,4 +64,9 @@ def _read_probabilities(probabilities: ArrayLike, exact: bool) -> list[Any]:
     chances = [to_fraction(chance, "a probability") for chance in given] if exact else given.tolist()
     if not all(0 <= chance <= 1 for chance in chances):
         raise ValueError("probabilities must lie between 0 and 1")
+    if exact and sum(math.log2(chance.denominator) for chance in chances) > _MAX_EXACT_BITS:
+        raise ValueError(
+            f"with exact=True the probabilities' denominators may have {_MAX_EXACT_BITS:,} bits in all; "
+            "round them, or leave out exact"
+        )
     return chances

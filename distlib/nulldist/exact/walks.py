@@ -7,9 +7,10 @@ serves for all, and the recursion has O(n²) states, each a histogram of the run
 
 import numpy as np
 
-from nulldist.exact.counted import RationalLaw, look_up_counts
+from nulldist.exact.counted import RationalLaw
 from nulldist.exact.counts import Counts, add_shifted, join_words
 from nulldist.exact.law import Family, log_half_plane
+from nulldist.exact.stored import look_up_counts
 
 # Counts are kept in 40-bit words of a uint64. Eight steps multiply a word by less than 2⁸ · 16n < 2²⁴.
 _WORD_BITS = 40

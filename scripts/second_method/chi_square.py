@@ -9,7 +9,7 @@ from flint import arb, arb_series, ctx
 from second_method.balls import ball, series_terms
 from second_method.contour import find_vertex, invert
 from second_method.law import SecondLaw, Values, from_tail
-from second_method.spectra import Products
+from second_method.spectra import Products, Single
 from second_method.transform import Term, Transform
 
 _SEARCH_BITS = 128
@@ -36,6 +36,12 @@ class ChiSquareSum(SecondLaw):
         with series_terms(order + 1):
             return arb_series(self._cumulant_series(order)).exp()[order] * math.factorial(order)
 
+    def _has_finite_density(self, x: Fraction) -> bool:
+        """Between weights of both signs, the density's integrand decays only like |s|^(-Σdf/2)."""
+        if x != self._shift or self._sigma or any(term.spectrum != Single() for term in self._terms):
+            return True
+        return sum(term.df for term in self._terms) > 2
+
     def enclose(self, x: Fraction, bits: int) -> Values:
         with ctx.workprec(_SEARCH_BITS):
             _, mean, half_variance = self._cumulant_series(2)
@@ -45,5 +51,6 @@ class ChiSquareSum(SecondLaw):
         # Products of eigenvalues are evaluated as expanded polynomials, which cancel.
         guard = 64 + bits // 3 if any(isinstance(term.spectrum, Products) for term in self._terms) else 40
         with ctx.workprec(64 * math.ceil((bits + guard) / 64)):
-            tail, density = invert(Transform(self._terms, self._sigma, x - self._shift), vertex, bits)
+            transform = Transform(self._terms, self._sigma, x - self._shift)
+            tail, density = invert(transform, vertex, bits, finite_density=self._has_finite_density(x))
         return from_tail(tail, density, upper=upper)

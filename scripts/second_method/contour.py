@@ -93,7 +93,7 @@ def _next_side(start: Local, nats: float, *, vertical: bool) -> acb:
     return (acb(cmath.rect(length / 2, angle)) * start.room).mid()
 
 
-def invert(transform: Transform, vertex: arb, bits: int) -> tuple[arb, arb]:
+def invert(transform: Transform, vertex: arb, bits: int, *, finite_density: bool) -> tuple[arb, arb]:
     """The tail on the vertex's side of 0, and the density; NaN if the working precision is too low."""
     corner = acb(vertex)
     start = transform.local(acb(vertex, (transform.room(corner) / 1024).mid()))
@@ -104,7 +104,7 @@ def invert(transform: Transform, vertex: arb, bits: int) -> tuple[arb, arb]:
     allowed = start.height - start.bend.log() / 2 - nats
 
     def excess(local: Local, s: acb, length: arb) -> float:
-        density_factor = (abs(s) + local.room) / abs(vertex)
+        density_factor = (abs(s) + local.room) / abs(vertex) if finite_density else arb(1)
         return float(local.height + (length * density_factor.max(1)).log() - allowed) + _MARGIN
 
     tail = density = acb(0)
@@ -130,5 +130,6 @@ def invert(transform: Transform, vertex: arb, bits: int) -> tuple[arb, arb]:
         # An estimate: what is left is at most the integrand here times the length so far.
         if excess(start, end, abs(end - vertex)) < 0:
             error = plus_minus((sides + 1) * allowed.exp())
-            return (tail.imag * vertex.sgn() + error) / arb.pi(), (density.imag + error * vertex) / arb.pi()
-    raise ArithmeticError("the contour integral does not converge; the density may be infinite here")
+            pdf = (density.imag + error * vertex) / arb.pi() if finite_density else arb.pos_inf()
+            return (tail.imag * vertex.sgn() + error) / arb.pi(), pdf
+    raise ArithmeticError("the contour integral does not converge")

@@ -52,11 +52,13 @@ def judge(case: Case) -> Outcome:
     argument = Fraction(case.argument)
     call = getattr(resolve(case.law).precise, case.function)
     try:
-        low, high = call(
-            int(argument) if case.function == "moment" else argument, digits=case.digits
-        ).interval()
+        result = call(int(argument) if case.function == "moment" else argument, digits=case.digits)
     except Exception as error:  # Whatever it is, it is this case's result and the run goes on.
         return Outcome(case, f"raised {type(error).__name__}: {error}")
+    if result.value == math.inf:
+        truth = recompute(case.law, case.function, argument, argument, case.digits)
+        return Outcome(case, "" if truth == math.inf else f"missed: the truth is {truth}")
+    low, high = result.interval()
     value, bound = (low + high) / 2, (high - low) / 2
     if bound * 10**case.digits > abs(value):
         return Outcome(case, "too wide: the error is above 10^-digits |value|")
@@ -65,7 +67,7 @@ def judge(case: Case) -> Outcome:
         truth = recompute(case.law, case.function, argument, value, digits + _EXTRA_DIGITS)
     except ArithmeticError as error:
         return Outcome(case, f"unconfirmed: {error}")
-    if least_distance(value, truth) > bound:
+    if not truth.is_finite() or least_distance(value, truth) > bound:
         return Outcome(case, f"missed: the truth is {truth.str(digits + 3)}")
     if bound and greatest_distance(value, truth) > bound:
         return Outcome(case, "unconfirmed: the second method's ball reaches outside the enclosure")

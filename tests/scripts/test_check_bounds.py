@@ -48,6 +48,11 @@ def test_a_moved_value_or_a_wrong_bound_is_caught(monkeypatch, shift, error, fau
     assert judge(CASE).fault.partition(":")[0] == fault
 
 
+@pytest.mark.parametrize("function", ["cdf", "pdf"])
+def test_a_point_of_infinite_density(function):
+    assert judge(Case("weighted_chi2([1, -0.2], df=[0.5, 1])", function, "0", 10, "crossover")).fault == ""
+
+
 def test_a_run_resumes_after_a_torn_line(tmp_path):
     whole = run(tmp_path / "whole", "--cases=30", "--law=hodges")
     run(tmp_path / "parts", "--cases=12", "--law=hodges")

@@ -141,6 +141,13 @@ def test_symmetric_law_at_zero_where_the_integrand_decays_like_a_power():
     assert second_law("weighted_chi2([1, -1], df=5)").values(Fraction(0), 15).cdf.contains(0.5)
 
 
+def test_tail_at_a_point_of_infinite_density():
+    # P(Z² < 3W²) = (2/π) atan √3.
+    values = second_law("weighted_chi2([1, -3])").values(Fraction(0), 15)
+    assert abs(middle(values.cdf) - Fraction(2, 3)) < 1e-15
+    assert values.pdf == math.inf
+
+
 @pytest.mark.parametrize("x", ["-30", "1", "900"])
 def test_normal_term(x):
     values = second_law("weighted_chi2([1], df=2, sigma=1)").values(Fraction(x), 30)

@@ -70,8 +70,8 @@ def test_each_column_of_a_cell_is_checked(cells, kind):
 
 @pytest.mark.parametrize(
     ("law", "n"),
-    [("hodges", 40), ("one_sided", 9), ("l1", 70), ("oja_nyblom_u", 30), ("oja_nyblom_t", 10), ("oja_nyblom_t", 17),
-     ("blumen", 11), ("hoeffding", 6), ("hoeffding", 11), ("bkr", 6), ("bkr", 10)],
+    [("hodges", 40), ("one_sided", 9), ("l1", 70), ("oja_nyblom_u", 30), ("oja_nyblom_t", 10),
+     ("oja_nyblom_t", 17), ("blumen", 11), ("hoeffding", 6), ("hoeffding", 11), ("bkr", 6), ("bkr", 10)],
 )  # fmt: skip
 def test_exact_rows_agree_and_their_corruption_is_caught(law, n):
     with h5py.File(table_path(), "r", locking=False) as file:

@@ -1,0 +1,102 @@
+"""`nulldist plot`."""
+
+from dataclasses import replace
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from nulldist._files import write_atomically
+from nulldist.cli.choice import LawChoice, law_options
+from nulldist.cli.export import check_output, force_option
+from nulldist.cli.options import read_level
+from nulldist.cli.output import print_notes, progress
+from nulldist.precise.numbers import to_fraction
+from nulldist.reading.source import ReadOptions
+from nulldist.tables.auditing.report import KINDS
+from nulldist.tables.exporting.grids import whole_numbers
+
+if TYPE_CHECKING:
+    from nulldist.plotting.canvas import Figure
+
+_LEAST_LEVEL = 1e-290
+
+
+@click.command("plot")
+@click.argument("law")
+@click.option("--output", "-o", required=True, metavar="FILE", help="Ends in .png, .svg or .pdf.")
+@force_option
+@click.option("--alpha", metavar="A", help="The level to mark. Default: 0.05.")
+@click.option(
+    "--n", multiple=True, metavar="LIST", help="Draw these sample sizes against the limit, as in 10,30."
+)
+@click.option(
+    "--m", type=int, metavar="M", help="For one_sided, with one --n: points in quadrants II and IV."
+)
+@click.option("--audit", "table", metavar="TABLE", help="Draw the errors of this table's cells instead.")
+@click.option(
+    "--kind", type=click.Choice(KINDS, case_sensitive=False), help="With --audit: as in nulldist audit."
+)
+@click.option("--scale", metavar="A", help="Likewise.")
+@click.option("--shift", metavar="B", help="Likewise.")
+@click.option("--argument", metavar="COLUMN", help="Likewise.")
+@click.option("--column", multiple=True, metavar="COLUMN", help="Likewise.")
+@law_options
+def command(
+    law: LawChoice,
+    output: str,
+    force: bool,
+    alpha: str | None,
+    n: tuple[str, ...],
+    m: int | None,
+    table: str | None,
+    **auditing: Any,
+) -> None:
+    """Draw LAW's density, critical region and tails; or finite samples against it; or a table's errors."""
+    from nulldist.plotting.canvas import FORMATS, encode
+
+    form = PurePath(output).suffix.lower().lstrip(".")
+    if form not in FORMATS:
+        raise ValueError(f"--output must end in one of {', '.join(f'.{ending}' for ending in FORMATS)}")
+    check_output(output, force)
+    sizes = whole_numbers(n, "--n")
+    given = {key: value for key, value in auditing.items() if value not in (None, ())}
+    if table is not None:
+        if alpha is not None or len(sizes) > 1:
+            raise ValueError("--audit takes no --alpha, and at most one --n")
+        figure = _audit_figure(table, law, sizes[0] if sizes else None, m, given)
+    elif given:
+        raise ValueError(f"--{next(iter(given))} goes with --audit")
+    else:
+        figure = _law_figure(law, float(to_fraction(read_level(alpha or "0.05"))), sizes, m)
+    write_atomically(output, encode(figure, form), replace=force)
+
+
+def _law_figure(law: LawChoice, alpha: float, sizes: list[int], m: int | None) -> "Figure":
+    if not _LEAST_LEVEL <= alpha < 1:
+        raise ValueError(f"--alpha must be at least {_LEAST_LEVEL:g}, and below 1 as a float")
+    if not sizes:
+        from nulldist.plotting.limit import draw_law
+
+        return draw_law(law.limit(m), alpha)
+    from nulldist.plotting.finite import draw_sizes
+
+    return draw_sizes(law.name(), sizes, m, alpha)
+
+
+def _audit_figure(
+    table: str, law: LawChoice, n: int | None, m: int | None, options: dict[str, Any]
+) -> "Figure":
+    from nulldist.plotting.audit import draw_audit
+    from nulldist.tables.auditing.run import audit
+
+    # The reading options describe TABLE, not a file of weights.
+    weighted = law.parameters or law.spec == "weighted_chi2"
+    claimed = replace(law, reading=ReadOptions()).resolve() if weighted else law.spec
+    columns = options.pop("column", ())
+    with progress("auditing") as advance:
+        report = audit(
+            table, claimed, n=n, m=m, columns=columns, progress=advance, **options, **vars(law.reading)
+        )
+    print_notes([*report.notes, *filter(None, [report.suggestion])])
+    return draw_audit(report, "The table" if table == "-" else PurePath(table).name)

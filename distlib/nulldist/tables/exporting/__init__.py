@@ -1,0 +1,1 @@
+"""Writing a law for other programs: tables of its values, and code that evaluates it."""

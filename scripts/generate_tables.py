@@ -1,7 +1,9 @@
 """Build tables/nulldist.h5. An interrupted run resumes, and every run gives the same bytes."""
 
+import multiprocessing
 import os
 import shutil
+import threading
 from collections.abc import Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
@@ -39,6 +41,17 @@ def generate(
         shutil.rmtree(cache / name.strip("/"), ignore_errors=True)
 
 
+def _end_with_parent() -> None:
+    """A pool's workers would otherwise wait for ever after their parent is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def _select(sections: Mapping[str, Section], laws: tuple[str, ...]) -> dict[str, Section]:
     chosen: dict[str, Section] = {}
     for law in laws:
@@ -67,7 +80,7 @@ def main(laws: tuple[str, ...], output: Path | None, workers: int, cache: Path) 
     output = output or data_directory() / "nulldist.h5"
     sections = limit.sections() | finite.sections()
     base = output if laws and output.exists() else None
-    with ProcessPoolExecutor(workers) as executor:
+    with ProcessPoolExecutor(workers, initializer=_end_with_parent) as executor:
         try:
             generate(_select(sections, laws) if laws else sections, output, executor, cache, base)
         except OSError as error:

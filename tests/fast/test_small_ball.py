@@ -18,13 +18,21 @@ def test_against_the_leading_term_of_a_theta_series():
 
 @pytest.mark.parametrize(
     "name",
-    ["bkr", "oja_nyblom_t", "anderson_darling", "bkr_mobius(5)", "bkr_combined(6)", "bkr_local([[0.5]])"],
+    [
+        "bkr",
+        "oja_nyblom_t",
+        "anderson_darling",
+        "bkr_mobius(5)",
+        "bkr_weighted(uniform, anderson_darling)",
+        "bkr_combined(6)",
+        "bkr_local([[0.5]])",
+    ],
 )
-@pytest.mark.parametrize("head_bits", _HEAD_BITS)
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # Law silences them around a path.
-def test_no_jump_where_the_method_changes(name, head_bits):
+def test_no_jump_where_the_method_changes(name):
     path = InfinitePath(resolve(name).precise._distribution.spectrum, pytest.fail)
-    least = path._stand_in(head_bits)[1]
-    for function in ("cdf", "pdf"):
-        below, above = path.logs(function, np.array([np.nextafter(least, 0), least]))
-        assert below == pytest.approx(above, rel=1e-12)
+    for head_bits in _HEAD_BITS:
+        least = path._stand_in(head_bits)[1]
+        for function in ("cdf", "pdf"):
+            below, above = path.logs(function, np.array([np.nextafter(least, 0), least]))
+            assert below == pytest.approx(above, rel=1e-12)

@@ -62,7 +62,12 @@ def test_blumen_is_chi_square():
 def test_one_sided_limit_is_a_convolution(fraction, x):
     with mpmath.workdps(35):
         a, b = mpmath.sqrt(mpmath.mpf(fraction)), mpmath.sqrt(1 - mpmath.mpf(fraction))
-        sf = mpmath.quad(lambda r: 2 * r * r * mpmath.npdf(r) * mpmath.ncdf((a * r - int(x)) / b), range(21))
+        size = mpmath.npdf(max(int(x), 0))  # quad's tolerance is absolute.
+
+        def integrand(r):
+            return 2 * r * r * mpmath.npdf(r) * mpmath.ncdf((a * r - int(x)) / b) / size
+
+        sf = size * mpmath.quad(integrand, range(0, 17), method="gauss-legendre")
         assert_encloses(nd.one_sided_limit(fraction).precise.sf(x, 18), sf, 18)
 
 
@@ -77,6 +82,13 @@ def test_quantiles_keep_their_digits_through_zero(name):
     law = nd.one_sided_limit("0.3") if name == "one_sided_limit" else nd.hoeffding
     for level in law.cdf(0) + np.array([0, 1e-12, -1e-5, 0.01]):
         assert law.ppf(level) == pytest.approx(float(law.precise.ppf(level, 17)), rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("nines", [15, 18, 40])
+def test_one_sided_limit_next_to_chi(nines):
+    law = nd.one_sided_limit("0." + "9" * nines)
+    assert float(law.precise.ppf(5e-15, 15)) == pytest.approx(stats.maxwell.ppf(5e-15), rel=1e-5)
+    assert float(law.precise.cdf(law.ppf(2.55e-85), 15)) == pytest.approx(2.55e-85, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("fraction", [-0.1, 1.5, math.nan])

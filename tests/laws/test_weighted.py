@@ -99,6 +99,13 @@ def test_davies_cases(weights, df, nc, x, cdf):
     assert nd.weighted_chi2(weights, df, nc).cdf(x) == pytest.approx(cdf, abs=1e-4)
 
 
+def test_tail_at_zero_where_the_density_is_out_of_reach():
+    """P(χ²_ν > w χ²₂) = 1 − E exp(−χ²_ν/2w)."""
+    law = nd.weighted_chi2([1, -0.5], df=[0.004, 2])
+    assert law.sf(0) == pytest.approx(-math.expm1(-0.002 * math.log(3)), rel=1e-13)
+    assert law.sf(law.isf(0.002)) == pytest.approx(0.002, rel=1e-13)
+
+
 def test_repeated_and_zero_weights():
     x = np.array([9e3, 1e4, 1.3e4])
     assert_contract(nd.weighted_chi2([1, 0] * 10_000).sf(x), stats.chi2.sf(x, 10_000))

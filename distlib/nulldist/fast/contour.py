@@ -72,8 +72,8 @@ class ContourPath(NumericalPath):
             tail[rows], pdf[rows] = _invert(side.tilt(scaled[rows]), self._terms.df, density)
         pdf[pending] -= math.log(self._unit)
         for row in np.flatnonzero(np.isnan(pdf if density else tail)):
-            pdf[row] = self._rescue("pdf", float(x[row]))
-            tail[row] = self._rescue("sf" if upper else "cdf", float(x[row]))
+            function: Function = "pdf" if density else "sf" if upper else "cdf"
+            (pdf if density else tail)[row] = self._rescue(function, float(x[row]))
         return tail, pdf
 
     def moment(self, order: int, central: bool) -> float:

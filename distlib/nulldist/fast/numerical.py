@@ -120,7 +120,8 @@ class NumericalPath(Path):
                     here + here * np.expm1(stretch),
                     here * np.exp(np.minimum(stretch, 4)),
                 )
-            close = (np.abs(log_tail + goal) < 1e-10) | (proposal == here)
+            # Far out the two logarithms cancel in the step, so a zero step alone means nothing.
+            close = np.abs(log_tail + goal) < np.where(proposal == here, 1, 1e-10)
             trusted = (low < proposal) & (proposal < high) & (iteration < 20 or iteration % 2 == 0)
             middle = _middle_float(low, high)
             fallback = np.where(close, here, middle)

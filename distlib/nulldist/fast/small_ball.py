@@ -8,23 +8,22 @@ from numpy.polynomial import Polynomial
 
 
 class Expansion(NamedTuple):
-    """One family's −K(−s) ≈ T^power × growing(ln T) + rest(ln T), where ln T = ln s + log_scale."""
+    """A part T^power × polynomial(ln T) of −K(−s), where ln T = ln s + log_scale."""
 
     log_scale: float
     power: float
-    growing: list[float]
-    rest: list[float]
+    polynomial: list[float]
 
 
 def _derivatives(expansions: list[Expansion], log_s: np.ndarray, count: int) -> list[np.ndarray]:
-    """s^k d^k K(−s)/ds^k for k < count, each over s^power so that nothing overflows."""
+    """s^k d^k K(−s)/ds^k for k < count, each over the leading power of s so that nothing overflows."""
     totals = [np.zeros_like(log_s) for _ in range(count)]
-    for log_scale, power, *coefficients in expansions:
-        growing, rest = map(Polynomial, coefficients)
-        log_t = log_s + log_scale
+    for log_scale, power, coefficients in expansions:
+        polynomial = Polynomial(coefficients)
+        size = np.exp(power * log_scale + (power - expansions[0].power) * log_s)
         for k in range(count):
-            totals[k] -= math.exp(power * log_scale) * growing(log_t) + np.exp(-power * log_s) * rest(log_t)
-            growing, rest = growing.deriv() + (power - k) * growing, rest.deriv() - k * rest
+            totals[k] -= size * polynomial(log_s + log_scale)
+            polynomial = polynomial.deriv() + (power - k) * polynomial
     return totals
 
 

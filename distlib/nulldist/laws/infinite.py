@@ -11,7 +11,7 @@ from nulldist.fast.numerical import NumericalPath
 from nulldist.fast.small_ball import Expansion, log_cdf_and_density
 from nulldist.precise.context import exact, working
 from nulldist.precise.spectrum import Spectrum
-from nulldist.precise.stand_ins import finite_stand_in, mellin_coefficients
+from nulldist.precise.stand_ins import finite_stand_in, mellin_expansion
 
 # log₂ of the number of explicit eigenvalues: the lower tail needs more the deeper it goes.
 _HEAD_BITS = (9, 15)
@@ -50,12 +50,9 @@ class InfinitePath(NumericalPath):
     @cached_property
     def _expansions(self) -> list[Expansion]:
         return [
-            Expansion(
-                math.log(2 * family.scale.factor) + family.scale.power * math.log(math.pi),
-                1 / family.order,
-                *mellin_coefficients(family),
-            )
+            Expansion(math.log(2 * family.scale.factor) + family.scale.power * math.log(math.pi), *part)
             for family in self._spectrum.families
+            for part in mellin_expansion(family)
         ]
 
     def log_tail_and_density(

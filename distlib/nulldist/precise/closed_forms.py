@@ -66,24 +66,25 @@ class OneSided(Distribution):
         self.symmetric = fraction == 0
 
     def evaluate(self, y: Fraction, bits: int, wanted: Function) -> Point:
-        if y > 0:
-            cancelled = -3 * min(log2_size(y), 0) if self.fraction == 1 else 0
-            depth = y * y * Fraction(3, 4) if wanted != "cdf" else Fraction(0)
-        else:
-            cancelled, depth = (
-                0,
-                y * y * Fraction(3, 4) / (1 - self.fraction) if wanted != "sf" else Fraction(0),
-            )
         if y and log2_size(y) > MAX_ARGUMENT_BITS:
             return negligible_tail(y > 0, bits, wanted)
-        if depth + cancelled > MAX_CANCELLED_BITS + 3 * bits:
+        lost = self._depth(y, wanted)
+        if lost > MAX_CANCELLED_BITS + 3 * bits:
             raise AccuracyError("x is too far in the tail: the probability is below 1e-3000")
-        # Everything is computed to an absolute error, so the tail's own depth is added to the bits.
-        absolute = bits + 16 + int(depth) + cancelled - (2 * log2_size(1 - self.fraction) if y <= 0 else 0)
+        # Everything is computed to an absolute error, so the value's own depth is added to the bits.
+        absolute = bits + 16 + lost
         with working(absolute + GUARD_BITS + absolute.bit_length()) as ctx:
             sf, pdf = self._upper_tail_and_density(ctx, real(ctx, y))
             error = ctx.ldexp(1, -absolute)
             return from_tail(ctx, Ball(sf, error), True, Ball(pdf, error))
+
+    def _depth(self, y: Fraction, wanted: Function) -> int:
+        """About −log₂ of the wanted value. Near zero the cdf is of the order of max(y², b²)^(3/2)."""
+        b_squared = 1 - self.fraction
+        near_zero = -2 * min(log2_size(max(b_squared, y * y if y > 0 else b_squared)), 0)
+        if wanted == ("cdf" if y > 0 else "sf"):
+            return near_zero
+        return near_zero + int(y * y * Fraction(3, 4) / (1 if y > 0 else b_squared))
 
     def _upper_tail_and_density(self, ctx: Context, x: Real) -> tuple[Real, Real]:
         def above(z: Real) -> Real:

@@ -69,6 +69,8 @@ def _locate(ctx: Context, equation: _Equation, y: Real) -> Real:
         tail, point = equation.at(y, _SEARCH_BITS)
         if tail.error > tail.value / 4096:
             tail, point = equation.at(y, 8 * _SEARCH_BITS)
+        if not tail.error < tail.value:
+            break
         log_tail = ctx.log(tail.value)
         if abs(log_tail - goal) < 1e-3:
             return y

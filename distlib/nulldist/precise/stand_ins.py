@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from nulldist.precise.context import exact, working
-from nulldist.precise.sequences import Family, products, tail_sums
+from nulldist.precise.sequences import Family, Pronic, products, tail_sums
 
 _GAUSS_NODES = 8
 _BITS = 256
@@ -31,10 +31,10 @@ def finite_stand_in(family: Family, log2_cutoff: int) -> tuple[list[tuple[Fracti
     return terms, float(cutoff)
 
 
-def mellin_coefficients(family: Family) -> tuple[list[float], list[float]]:
-    """P and R, lowest power first, with (df/2) Σ ln(1 + T/n) ≈ T^(1/order) P(ln T) + R(ln T) for large T.
+def mellin_expansion(family: Family) -> list[tuple[float, list[float]]]:
+    """Pairs (w, P), the leading one first, with (df/2) Σ ln(1 + T/n) ≈ Σ T^w P(ln T) for large T.
 
-    They are the residues of Z(w) T^w π/(w sin πw) at w = 1/order and w = 0, where Z(w) = Σ n^−w.
+    They are the residues of Z(w) T^w π/(w sin πw), where Z(w) = Σ n^−w.
     """
     dimension = len(family.factors)
     points = 32 + 2 * dimension
@@ -59,4 +59,6 @@ def mellin_coefficients(family: Family) -> tuple[list[float], list[float]]:
                 for k in range(multiplicity)
             ]
 
-        return residue(1 / family.order, dimension), residue(0, 2)
+        pronic = family.factors.count(Pronic())
+        poles = [(1 / family.order, dimension), (0.0, 2), (-0.5, pronic)]
+        return [(pole, residue(pole, multiplicity)) for pole, multiplicity in poles if multiplicity]

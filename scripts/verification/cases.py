@@ -11,7 +11,7 @@ from nulldist.laws.registry import TABULATED, resolve
 from nulldist.precise.theta import CROSSOVER
 
 # Relative frequencies. High precision and quantiles are rarer because they cost most.
-_DIGITS = {(5, 20): 45, (21, 50): 33, (51, 100): 14, (101, 200): 8}
+_DIGITS = {(5, 20): 54, (21, 50): 31, (51, 100): 10, (101, 200): 5}
 _FUNCTIONS = {"cdf": 25, "sf": 25, "pdf": 23, "ppf": 10, "isf": 10, "moment": 7}
 _REGIONS = {"body": 20, "tail": 20, "far tail": 25, "mean": 10, "crossover": 25}
 # The laws with a method of their own are drawn more often.

@@ -25,6 +25,7 @@ PIECES = [
     "1e999999999",
 ]
 PIECES += ["\x00", "²", "sep=", "Table", "total", "α=.05", "1,2\n", "3 4\n", "5;6\n", "|7|8|\n", "n,.1,.05\n"]
+PIECES += [*"()[]{}<∞\\/=│\u2028", "(-3)", " # ", "n = 5", "×10^", "n,alpha,level\n"]
 NUMBERS = st.decimals(-(10**5), 10**5, places=2) | st.integers(-999, 999).map(Decimal)
 
 

@@ -52,3 +52,11 @@ def test_one_of_several_sheets_must_be_chosen():
 def test_a_formula_without_a_value_is_not_a_blank():
     with pytest.raises(ValueError, match=r"formula.*B3"):
         read_columns(workbook([["x", "y"], [1, 2], [3, "=A3*2"]]))
+
+
+def test_a_sheet_of_words_is_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    book.create_sheet("data").append([1.5, 2.5])
+    book.save(tmp_path / "book.xlsx")
+    assert [column.tolist() for column in read_columns(tmp_path / "book.xlsx").values] == [[1.5], [2.5]]

@@ -21,9 +21,12 @@ _PLAIN: dict[int, str | int] = {
     ord("·"): ".",
 }
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_RAISED_DOT = re.compile(r"[·⋅] ?(?=10\^)")
+# Books put a power of ten in brackets, before or after the digits. Its sign tells it from a standard error.
+_BRACKETED_POWER = re.compile(r"(?:\(([-+][0-9]+)\) ?)?([-+]?[0-9.,]+)(?(1)| ?\(([-+][0-9]+)\))")
 _SHAPE = re.compile(
     r"(?P<sign>[-+]?)(?P<body>[.,]?[0-9][0-9., ]*?)"
-    r"(?:(?P<letter>[eEdD]| ?[x×*] ?10\^)\{?(?P<exponent>[-+]?[0-9]+)\}?)? ?(?P<percent>%?)"
+    r"(?:(?P<letter>[eEdD]| ?[x×*] ?10\^)[{(]?(?P<exponent>[-+]?[0-9]+)[})]?)? ?(?P<percent>%?)"
 )
 # One mark before exactly three digits: a decimal mark, or one between thousands.
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -70,7 +73,9 @@ def _shape(cell: str) -> re.Match[str] | None:
         return None
     if not cell.isascii():
         raised = _SUPERSCRIPT.sub(lambda power: "^" + unicodedata.normalize("NFKC", power[0]), cell)
-        cell = raised.translate(_PLAIN)
+        cell = _RAISED_DOT.sub("×", raised).translate(_PLAIN)
+    if "(" in cell and (parts := _BRACKETED_POWER.fullmatch(cell)):
+        cell = f"{parts[2]}e{parts[1] or parts[3]}"
     return _SHAPE.fullmatch(cell)
 
 

@@ -14,6 +14,8 @@ _SAMPLED_ROWS = 1000
 _SAMPLED_COLUMNS = 200
 _CAPTION = re.compile(r"(?:table|tab\.|tabelle|tableau|tabla|figure|source|notes?)\b", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
+# A bound, or a number with the letters that scanners put for 0 and 1.
+_SPOILT_NUMBER = re.compile(r"[-+<>≤≥~≈]? ?(?:[0-9]|[OoIl]?[.,][0-9])[0-9.,OoIl]*")
 _NOT_FINITE = re.compile(r"[-+]?(?:inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -45,6 +47,14 @@ class Sheet:
         cells = (cell for row in self.sample for cell in row.cells[:_SAMPLED_COLUMNS])
         self.notation = Notation.of(cells, options.decimal)
         self._rows = chain(self.sample, rows)
+
+    def trust_semicolons(self) -> None:
+        """Read 2,844 between semicolons as a decimal: for callers whose results would expose a misreading."""
+        cells = [cell for row in self.sample for cell in row.cells[:_SAMPLED_COLUMNS] if is_number(cell)]
+        undecided = self.notation == Notation() and not any("." in cell for cell in cells)
+        if undecided and self.sample[0].delimiter == ";" and any("," in cell for cell in cells):
+            self.notation = Notation(",")
+            self.notes.append("commas are read as decimal marks; --decimal point says otherwise")
 
     def error(self, line: int, message: str, column: int | None = None) -> ValueError:
         place = "" if column is None else f", column {self.label(column)}"
@@ -124,6 +134,8 @@ class Sheet:
             numbers, words = self._tally(row)
             if numbers and not words and (len(row.cells) >= self.width or _is_numeric(row.cells[0])):
                 break
+            if words and all(_SPOILT_NUMBER.fullmatch(cell) for cell in row.cells if cell):
+                break  # No header, though it has no number: its cells will be refused.
             if (not numbers and (words or not all(map(is_missing, row.cells)))) or self._is_prose(row):
                 if start and not words and len(row.cells) >= self.width and self._is_header(head[start - 1]):
                     break  # A labelled row whose numbers are all missing.
@@ -162,10 +174,12 @@ class Sheet:
             if len(cells) != self.width:
                 wide = any(len(other.cells) == len(row.cells) for other in self.sample)
                 return row.cells if wide else None
-        if len(cells) == self.width - 1 and self._has_row_names():
+        # Heads such as α=.05 belong to a grid, whose blank corner leaves no trace between spaces.
+        named_numbers = row.text is not None and all("=" in cell for cell in cells)
+        if len(cells) == self.width - 1 and (self._has_row_names() or (named_numbers and len(cells) > 1)):
             return ["", *cells]
         if 1 < len(cells) < self.width and row.text is None and all(cells):
-            used = max(column for column in range(self.width) if column in self.numeric or column == 0)
+            used = max(self.numeric, default=0)
             if used >= len(cells) and row is self.titles[-1] and all(" " not in cell for cell in cells):
                 raise self.error(
                     self.sample[0].line,
@@ -180,7 +194,11 @@ class Sheet:
         firsts = [row.cells[0] for row in self.sample]
         counts = [[str(start + place) for place in range(len(firsts))] for start in (0, 1)]
         quoted_names = all((row.text or "").startswith('"') for row in self.sample)
-        return self.width > 2 and (0 not in self.numeric or quoted_names or firsts in counts)
+        # In 1,0,61 under x,p the extra cell comes from a decimal comma.
+        whole = all(
+            row.text is None and all(cell.isdigit() for cell in row.cells[-1:]) for row in self.sample
+        )
+        return self.width > 2 and (0 not in self.numeric or quoted_names or (firsts in counts and not whole))
 
     def _column_spans(self) -> list[tuple[int, int]]:
         """Where each column lies in a line, if spaces have been used to line the columns up."""

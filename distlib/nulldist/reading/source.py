@@ -29,6 +29,7 @@ _OTHER_FORMATS = {
 }
 _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "gbk", "cp932", "cp949", "cp950")
 _STRAY_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_RARE_LINE_ENDS = re.compile("[\x85\u2028\u2029]")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b\u200e\u200f\u2060]")
 
 
@@ -95,8 +96,11 @@ def lines(name: str, content: bytes, encoding: str | None) -> Iterator[str]:
     errors = "surrogateescape" if codec == "utf-8" and not encoding else "strict"
     try:
         for line in io.TextIOWrapper(io.BytesIO(content), codec, errors):
-            plain = line.isascii() and line[:-1].isprintable() and line[-1] == "\n"
-            yield line if plain else _INVISIBLE.sub("", line).translate(_STRAY_AS_CP1252)
+            if line.isascii() and line[:-1].isprintable() and line[-1] == "\n":
+                yield line
+            else:
+                shown = _INVISIBLE.sub("", line).translate(_STRAY_AS_CP1252)
+                yield from _RARE_LINE_ENDS.split(shown, MAX_LINES)
     except UnicodeError:
         raise ValueError(f"{name} is not valid {codec}; name its encoding with --encoding") from None
     except LookupError:

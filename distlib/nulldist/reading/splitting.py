@@ -17,12 +17,22 @@ _MAX_CELLS_IN_LINE = 2_000_000
 # In order of preference, where two split a line equally well.
 _DELIMITERS = ("|", "&", "\t", ";", ",", SPACES)
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": SPACES}
-_COMMENT = re.compile(r'\s*"?(?:#(?![A-Z/0]+[!?]|N/A)|//|%(?:%|\s+[^\W\d]))')
-_DECORATION = re.compile(r"\s*(?:```|~~~|\\(?:begin|end|caption|hline\s*$|\w+rule\s*$)|[-=+:|\s─━│┼]*$)")
+_COMMENT = re.compile(r'\s*+"?(?:#(?![A-Z/0]+[!?]|N/A)|//|%(?:%|\s+[^\W\d]))')
+_DECORATION = re.compile(r"\s*+(?:```|~~~|\\(?:begin|end|caption|hline\s*$|\w+rule\s*$)|[-=+:|\s─-╿]*+$)")
 _DECLARED = re.compile(r'"?sep=(.)"?\s*$', re.IGNORECASE)
 _MARKUP = re.compile(r"</?(?:i|b|em|strong)>|\*\*|[`$]|\\\\|\\hline|\\(?=%)")
+_TYPEFACE = re.compile(r"\\(?:text|math|boldsymbol|bm|emph|num)[a-z]*\{([^{}]*)\}")
+_LATEX_SIGNS = {"\\times": "×", "\\cdot": "×", "{,}": ",", "\\,": " ", "\\alpha": "α", "\\|": "∣"}
+_BOX_RULES = str.maketrans("│┃║", "|||")
+_TRAILING_COMMENT = re.compile(r"(?<=[0-9%,;\]}])\s+(?:#|//)\s[^\"]*$")
+# A row of an array in a program. Round brackets need a comma and a space: (1,5) may be a debt of 1.5.
+_ARRAY_ROW = re.compile(r"\s*(?:[\[{]+|\((?=.*, ))([-+0-9.eE,\s]*[0-9.])[,\s]*+[\]})]+[,;]?\s*")
+# Heads such as "α = .05" and "n / α" are one word.
 # A no-break or thin space before three digits is inside a number.
-_WORD = re.compile(r'"[^"]*"|(?:\S|(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9])))+')
+_WORD = re.compile(
+    r'"[^"]*"|[^\W\d]{1,20} ?[\\/=] \S+|(?:\S|(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9])))+'
+)
+_SPACED_SIGN = re.compile(r"[\\/=] ")
 
 
 class Row(NamedTuple):
@@ -31,21 +41,22 @@ class Row(NamedTuple):
     # Kept where spaces separate the cells, since their places then tell which cell is blank.
     text: str | None = None
     comment: bool = False
+    delimiter: str = ""
 
 
 def split_rows(name: str, lines: Iterable[str], options: ReadOptions) -> Iterator[Row]:
     """The rows that hold anything. Comments above the first of them are kept, as one may be the header."""
     numbered = (
-        (number, line)
+        (number, _undressed(line))
         for number, line in enumerate(lines, 1)
-        if line[:1].isdigit() or not _DECORATION.match(line)
+        if line[:1].isdigit() or line[:1] == "#" or not _DECORATION.match(line)
     )
     comments, head = [], []
     for number, line in numbered:
         if not _COMMENT.match(line):
             head.append((number, line))
         elif not head:
-            comments = [(number, line.lstrip('#%/" \t'))]
+            comments = [(number, line)]
         if len(head) == _SNIFFED_LINES:
             break
     declared = _DECLARED.match(head[0][1]) if head else None
@@ -53,9 +64,20 @@ def split_rows(name: str, lines: Iterable[str], options: ReadOptions) -> Iterato
         del head[0]
     delimiter = _chosen(options.delimiter) or (declared and declared[1]) or _sniff(head, options)
     for number, line in comments:
-        yield Row(number, _split_line(line[:_SNIFFED_CHARACTERS], delimiter), comment=True)
+        yield Row(number, _split_line(line[:_SNIFFED_CHARACTERS].lstrip('#%/" \t'), delimiter), comment=True)
     rest = (item for item in numbered if item[1][0].isdigit() or not _COMMENT.match(item[1]))
     yield from _rows(name, chain(head, rest), delimiter)
+
+
+def _undressed(line: str) -> str:
+    """Without a comment after the numbers, or the brackets or the drawn box around them."""
+    if len(line) > _SNIFFED_CHARACTERS or line[0] == "#":
+        return line
+    if "#" in line or "//" in line:
+        line = _TRAILING_COMMENT.sub("", line)
+    if line[:1].isdigit() and line.isascii():
+        return line
+    return row[1] if (row := _ARRAY_ROW.fullmatch(line)) else line.translate(_BOX_RULES)
 
 
 def word_spans(text: str) -> list[tuple[int, int]]:
@@ -85,6 +107,8 @@ def _sniff(head: list[tuple[int, str]], options: ReadOptions) -> str:
             best = max(shares, key=shares.__getitem__)
             votes[best] += shares[best] ** 2
     best = max(votes, key=votes.__getitem__)
+    if best == "\t" and _tabs_only_align(texts):
+        return SPACES
     if votes[best] and not (best == "," and _one_column_with_decimal_commas(texts)):
         return best
     # One column, or no numbers. Any separator that is absent will do for the first.
@@ -97,6 +121,15 @@ def _share(cells: list[str], delimiter: str) -> float:
     return numbers / max(sum(map(bool, cells)), 1)
 
 
+def _tabs_only_align(texts: list[str]) -> bool:
+    """Whether the rows have the same count of numbers, with as many tabs between them as looked right."""
+    rows = [index for index, text in enumerate(texts) if all(map(is_number, text.split()))]
+    counts = {len(texts[index].split()) for index in rows}
+    if rows and rows[0] and "\t" in (header := texts[rows[0] - 1]):
+        counts.add(sum(map(bool, _split_line(header, "\t"))))
+    return len(counts) == 1 and len({texts[index].rstrip("\n").count("\t") for index in rows}) > 1
+
+
 def _one_column_with_decimal_commas(texts: list[str]) -> bool:
     """A one-word name over lines such as 0,25."""
     name, *rest = (text.strip() for text in texts)
@@ -105,10 +138,12 @@ def _one_column_with_decimal_commas(texts: list[str]) -> bool:
 
 def _split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
-        plain = line.isascii() and '"' not in line
+        plain = line.isascii() and '"' not in line and not _SPACED_SIGN.search(line)
         return line.split() if plain else [word.strip('"').strip() for word in _WORD.findall(line)]
     if delimiter in "|&":
-        line = _MARKUP.sub("", line).strip()
+        line = _MARKUP.sub("", _TYPEFACE.sub(r"\1", line)).strip()
+        for command, sign in _LATEX_SIGNS.items():
+            line = line.replace(command, sign)
         if delimiter == "|" and line.startswith("|"):
             line = line[1:].removesuffix("|")
     if '"' in line:
@@ -135,4 +170,4 @@ def _rows(name: str, numbered: Iterator[tuple[int, str]], delimiter: str) -> Ite
         except csv.Error:
             raise ValueError(f"{name}, line {number}: a quoted cell is not closed, or is too long") from None
         if any(cells):
-            yield Row(number, cells, line if delimiter == SPACES else None)
+            yield Row(number, cells, line if delimiter == SPACES else None, False, delimiter)

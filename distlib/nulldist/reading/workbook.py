@@ -5,9 +5,10 @@ import re
 import warnings
 import zipfile
 from decimal import ROUND_HALF_UP, Context, Decimal
+from itertools import chain, islice
 from typing import Any
 
-from nulldist.reading.numerals import decimal_mark
+from nulldist.reading.numerals import decimal_mark, is_number
 from nulldist.reading.source import ReadOptions, quoted
 from nulldist.reading.splitting import Row
 
@@ -55,9 +56,7 @@ def _choose_sheet(book: Any, wanted: str | int | None) -> Any:
         sheet.reset_dimensions()  # Some programs write a wrong size, which would cut the data short.
     titles = ", ".join(quoted(sheet.title) for sheet in sheets[:10])
     if wanted is None:
-        filled = [
-            s for s in sheets if s.sheet_state == "visible" and any(map(any, s.iter_rows(values_only=True)))
-        ]
+        filled = [sheet for sheet in sheets if sheet.sheet_state == "visible" and _has_numbers(sheet)]
         if len(filled) > 1:
             raise _Refusal(f"has several sheets ({titles}); choose one with --sheet")
         return (filled or sheets)[0]
@@ -66,6 +65,11 @@ def _choose_sheet(book: Any, wanted: str | int | None) -> Any:
     if str(wanted).casefold() not in by_key:
         raise _Refusal(f"has no sheet {quoted(str(wanted))}; it has {titles}")
     return by_key[str(wanted).casefold()]
+
+
+def _has_numbers(sheet: Any) -> bool:
+    values = islice(chain.from_iterable(sheet.iter_rows(values_only=True)), _MAX_CELLS)
+    return any(value is not None and is_number(str(value).strip()) for value in values)
 
 
 def _read_sheet(sheet: Any, mark: str, as_shown: bool) -> list[Row]:

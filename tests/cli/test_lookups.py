@@ -2,6 +2,7 @@ import math
 from decimal import Decimal, localcontext
 
 import pytest
+
 from nulldist.laws.registry import TABULATED
 
 
@@ -74,6 +75,18 @@ def test_every_way_to_give_weights(nulldist_cli, tmp_path):
         ["weighted_chi2", "--weights-file", tmp_path / "plain.txt", "--df", "2"],
     ):
         assert nulldist_cli("pvalue --json --digits 30", *words, "1").records[0]["value"] == truth
+
+
+def test_a_long_file_of_weights_is_read_as_floats(nulldist_cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("nulldist.cli.choice._MOST_EXACT_WEIGHTS", 1)
+    (tmp_path / "weights.txt").write_text("0.1\n0.1\n")
+    result = nulldist_cli("pvalue weighted_chi2 1 --json --weights-file", tmp_path / "weights.txt")
+    assert result.records[0]["value"] == pytest.approx(math.exp(-5), rel=1e-12)
+    assert "float64" in result.err
+
+
+def test_a_name_in_any_case(nulldist_cli):
+    assert nulldist_cli("critical L1 --n 12 --alpha .05 --json").records[0]["value"] == 60
 
 
 def test_weights_of_either_sign(nulldist_cli):

@@ -101,7 +101,7 @@ def test_a_missing_or_damaged_table_file_is_named(tmp_path, line):
 
 
 def test_a_look_up_loads_no_heavy_library():
-    code = "import sys; from nulldist.cli.main import main; main('critical bkr --alpha 0.05'.split()); print(*sys.modules)"
+    code = "import sys; from nulldist.cli.main import main; main(['critical', 'bkr']); print(*sys.modules)"
     loaded = process("-c", code).stdout.split()
     assert "numpy" in loaded
     assert not {"scipy", "mpmath", "rich", "matplotlib"} & set(loaded)

@@ -25,12 +25,18 @@ _MOST_ROWS = 200
     help="A quantile table is indexed by the lower tail, a critical one by the upper. Default: work it out.",
 )
 @size_options
-@click.option("--scale", default="1", metavar="A", help="The table is for A·T + B, where T follows the law.")
+@click.option(
+    "--scale",
+    default="1",
+    metavar="A",
+    help="The table is for A·T + B, where T follows the law. With sample sizes, also limit or K.",
+)
 @click.option("--shift", default="0", metavar="B", help="See --scale.")
 @click.option("--argument", metavar="COLUMN", help="The column of arguments, by name or position.")
 @click.option(
     "--column", "columns", multiple=True, metavar="COLUMN", help="Judge only this column; may repeat."
 )
+@click.option("--prove", is_flag=True, help="Settle every cell by a proved bound, however long that takes.")
 @json_option
 @law_options
 def command(file: str, law: LawChoice, as_json: bool, **options: Any) -> None:

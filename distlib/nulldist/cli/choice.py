@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from nulldist.laws.law import Law
 
 _WEIGHTED = "weighted_chi2"
+# Exact fractions take seconds past this many.
+_MOST_EXACT_WEIGHTS = 100_000
 _PARAMETERS = {
     "weights": ("LIST", "The weights of weighted_chi2, such as 0.6,0.3,0.1."),
     "weights_file": (
@@ -67,6 +69,9 @@ class LawChoice:
             from nulldist.reading.columns import read_weights
 
             arguments, notes = read_weights(typed.pop("weights_file"), self.reading)
+            if len(arguments["weights"]) > _MOST_EXACT_WEIGHTS:
+                arguments = {key: list(map(float, column)) for key, column in arguments.items()}
+                notes.append(f"weights are rounded to float64 where there are over {_MOST_EXACT_WEIGHTS:,}")
             print_notes(notes)
         for key, text in typed.items():
             if key in arguments:
@@ -76,6 +81,11 @@ class LawChoice:
                 raise ValueError(f"--sigma takes one number, not {quoted(text)}")
             arguments[key] = numbers if key == "weights" or len(numbers) > 1 else numbers[0]
         return arguments
+
+
+def _usual_spelling(law: str) -> str:
+    name, bracket, arguments = law.strip().partition("(")
+    return name.lower().replace("-", "_") + bracket + arguments
 
 
 def _numbers(key: str, text: str) -> list[str]:
@@ -97,7 +107,7 @@ def law_options(command: Command) -> Command:
     @wraps(command)
     def gather(law: str | None, reading: ReadOptions, **values: Any) -> Any:
         typed = {name: text for name in _PARAMETERS if (text := values.pop(name)) is not None}
-        return command(law=None if law is None else LawChoice(law.strip(), typed, reading), **values)
+        return command(law=None if law is None else LawChoice(_usual_spelling(law), typed, reading), **values)
 
     gathering = reading_options(gather)
     for name, (metavar, text) in reversed(_PARAMETERS.items()):

@@ -1,12 +1,14 @@
 """Blumen's limit law is χ² with 2 degrees of freedom, so Decimal gives its true values here."""
 
 import io
+import math
 import pickle
+import re
 from decimal import ROUND_DOWN, Decimal, localcontext
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nulldist as nd
@@ -50,10 +52,12 @@ def test_a_right_table_passes_and_its_kind_is_found(kind, places):
 @given(st.decimals("0.01", "9", places=2), st.integers(3, 25), st.integers(-3, 3))
 def test_the_verdict_counts_units_of_the_last_digit(x, places, off):
     with localcontext(prec=80):
-        right = TRUE["sf"](x).quantize(Decimal(10) ** -places)
-        printed = right + off * Decimal(10) ** -places
+        truth, unit = TRUE["sf"](x), Decimal(10) ** -places
+        right = truth.quantize(unit)
+        printed = right + off * unit
     (cell,) = audit(f"{x},{printed:f}", kind="sf", argument=1).cells
     assert cell.verdict == ["correct", "last-digit", "wrong", "wrong"][abs(off)]
+    assert cell.units == pytest.approx(float((printed - truth) / unit), abs=1e-4)
     assert cell.rounded == f"{right:f}"
 
 
@@ -95,6 +99,7 @@ def test_truncation_is_told_from_rounding():
         ("0.3788", "dropped"),
         ("0.366788", "doubled"),
         ("-0.36788", "sign"),
+        ("0.04", "10 times too small"),
     ],
 )
 def test_the_likely_slip_is_named(printed, slip):
@@ -102,9 +107,64 @@ def test_the_likely_slip_is_named(printed, slip):
     assert slip in cell.note
 
 
+def test_a_value_from_the_next_row_is_named():
+    (cell,) = audit(table("sf").replace("2,0.36788", "2,0.28650")).wrong
+    assert "neighbouring" in cell.note
+
+
+def test_a_slip_in_a_truncated_table_is_named():
+    (cell,) = audit(table("sf", rounding=ROUND_DOWN).replace("0.36787", "0.63787")).wrong
+    assert "swapped" in cell.note
+
+
+def test_computed_is_the_true_value_up_to_the_ends_of_the_range():
+    cells = audit("-1,0\n0,0\n2,.632\n60,1.000\n1e300,1.000", kind="cdf").cells
+    expected = [0, 0, -math.expm1(-1), -math.expm1(-30), 1]
+    assert [cell.computed for cell in cells] == pytest.approx(expected, rel=1e-14, abs=0)
+
+
+def test_a_small_table_and_the_faults_of_a_large_one_rest_on_proofs():
+    xs = [1 + Decimal(k) / 997 for k in range(300)]
+    lines = [f"{x:.6f},{TRUE['sf'](round(x, 6)):.5f}" for x in xs]
+    assert all(cell.proved for cell in audit("\n".join(lines[:100])).cells)
+    large = "\n".join([*lines, "2.0001,0.63786"])
+    report = audit(large)
+    assert [cell.verdict for cell in report.cells if cell.proved] == ["wrong"]
+    assert "300 of the verdicts" in report.notes[-1]
+    proved = audit(large, prove=True).cells
+    assert [(cell.verdict, cell.proved) for cell in proved] == [(cell.verdict, True) for cell in report.cells]
+
+
+def test_a_heading_that_the_numbers_belie_is_pointed_out():
+    assert "'cdf' does not match" in audit("x,cdf\n" + table("sf")).notes[1]
+
+
+def test_a_chance_fit_of_few_digits_is_not_suggested():
+    assert "no other tail" in audit("1,.3\n2,.9\n3,.1", "hodges", kind="cdf").suggestion
+
+
+def test_hodges_tables_in_k():
+    # Joffe and Klotz's (3.4) at n = 7: P(K ≤ 0) = 7/64 and P(K ≤ 1) = 35/64.
+    text = "n,K,P\n7,0,.1094\n7,1,.5469\n7,2,.9844"
+    assert audit(text, "hodges").suggestion.endswith("--kind sf --scale K")
+    assert verdicts(text, "hodges", scale="K") == ["correct"] * 3
+    assert verdicts(".2,0\n.6,1\n.1,-", "hodges", n=7, kind="critical", scale="K") == ["correct"] * 3
+
+
+def test_critical_values_for_a_test_that_rejects_above_them():
+    # Table 4 of Larocque, Tardif and van Eeden has 56, 60 and 72, and the atoms are 4 apart.
+    text = "0.1,52\n0.05,56\n0.01,68"
+    report = audit(text, "l1", n=12)
+    assert not report.wrong
+    assert "P(T > x) ≤ α" in report.notes[-1]
+    named = audit(text, "l1", n=12, kind="critical")
+    assert len(named.wrong) == 3
+    assert "without --kind" in named.suggestion
+
+
 def test_two_cells_of_wdm_are_singled_out():
     # Figures from the tables that the libraries Hmisc and wdm carry.
-    text = "y,hmisc,wdm\n4.9,0.0047,0.0047\n5,0.0042,0.0042\n5.5,0.0025,0.00025\n6,0.0014,0.00014\n6.5,0.0008,0.0008"
+    text = "y,hmisc,wdm\n5,0.0042,0.0042\n5.5,0.0025,0.00025\n6,0.0014,0.00014\n6.5,0.0008,0.0008"
     wrong = audit(text, nd.bkr_y).wrong
     assert [(cell.column, cell.argument) for cell in wrong] == [("wdm", 5.5), ("wdm", 6)]
     assert all("decimal point" in cell.note for cell in wrong)
@@ -188,7 +248,12 @@ def test_a_report_pickles():
         ("1,0.6", {"m": 3}, "sample size"),
         ("n,x,sf\n5,1,0.6", {"n": 5}, "leave out --n"),
         ("n,x,sf\n5.5,1,0.6", {}, "line 2.*not a sample size"),
-        ("1,0.6\n" * 50_001, {}, "limit of 50,000"),
+        ("n,x,sf\n5,1,0.6", {"argument": "n"}, "holds sample sizes"),
+        ("1,0.6", {"scale": "K"}, "hodges"),
+        ("x,a,b\n1,0.6,.4O\n2,0.4,.6O", {}, "line 2.*not a number"),
+        ("1," * 2001 + "1", {}, "2,000 columns"),
+        ("1,1e-99999\n" * 21, {}, "exponents"),
+        ("1,0.6\n" * 100_000, {}, "limit of 50,000"),
         ("1,0.606530659712633423604\n" * 5001, {"kind": "sf"}, "limit is 5,000"),
     ],
     ids=lambda value: str(value)[:30],
@@ -196,3 +261,24 @@ def test_a_report_pickles():
 def test_refusals(text, options, message):
     with pytest.raises(ValueError, match=message):
         audit(text, **options)
+
+
+TABLES = [
+    "x,sf\n1,0.6065\n2,0.3679\n3,0.2231",
+    "n,.1,.05\n12,5.1,6.2\n∞,4.605,5.991",
+    "t\t.0\t.1\n1.\t.393\t.423\n2.\t.632\t.650",
+    "n alpha critical\n9 5% 6.3\n9 1% -",
+]
+SLIPS = [*",;\t \n|-(<∞*%", "", "0", "1", "n", "m", "level", "inf", "1e400", "1e-400", "n = 5", "0,5"]
+
+
+@settings(max_examples=100)
+@given(st.sampled_from(TABLES), st.lists(st.tuples(st.integers(0, 40), st.sampled_from(SLIPS)), max_size=3))
+def test_a_damaged_table_is_judged_or_refused_by_name(text, slips):
+    parts = re.findall(r"[\w.]+|\W", text)
+    for place, slip in slips:
+        parts[place % len(parts)] = slip
+    try:
+        assert audit("".join(parts)).cells
+    except ValueError as error:
+        assert re.search("the table|sample size", str(error))

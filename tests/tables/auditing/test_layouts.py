@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 
 import pytest
 
@@ -85,6 +86,64 @@ def test_a_grid_on_the_limit_scale_with_a_row_for_the_limit():
 @pytest.mark.parametrize("text", ["level,point\n10%,4.605\n5 %,5.991*", "level (%),point\n10,4.605\n5,5.991"])
 def test_percent_levels(text):
     assert cells(text, "blumen") == [(None, 0.1, "4.605", "correct"), (None, 0.05, "5.991", "correct")]
+
+
+RIGHT = [(None, 1, "0.6065", "correct"), (None, 2, "0.3679", "correct"), (None, 3, "0.2231", "correct")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,2,3\n0.6065,0.3679,0.2231",
+        ",1,2,3\ntail,0.6065,0.3679,0.2231",
+        "x,F(x),f(x),Δ\n1,0.6065,0.3033,2386\n2,0.3679,0.1839,1448\n3,0.2231,0.1116,878",
+        "1,0.6065+\n2,0.3679-\n3,0.2231†\n30,<.0001\n∞,0",
+        "1;0,6065 (0,01)\n2;0,3679 (0,02)\n3;0,2231",
+        "{1, 0.6065},\n{2, 0.3679},\n{3, 0.2231},",
+    ],
+)
+def test_the_habits_of_books_and_programs(text):
+    assert cells(text, "blumen") == RIGHT
+
+
+def test_levels_in_both_tails_and_at_the_ends():
+    found = cells("p,alpha,x\n0,1,0.000\n.95,.05,5.991\n1,0,inf", "blumen")
+    assert found == [(None, 0, "0.000", "correct"), (None, 0.95, "5.991", "correct")]
+
+
+def test_a_table_of_few_digits_is_not_read_backwards():
+    rows = [[f"{k / 4:.2f}", f"{math.exp(-k / 8):.2f}"] for k in range(4, 30)]
+    assert cells(rows, "blumen") == [(None, float(x), p, "correct") for x, p in rows]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "12,.1,56\n12,.05,60\n13,.1,59\n13,.05,69",
+        ",.1,.05\nn = 12,56,60\nn = 13,59,69",
+        "n / α  .1  .05\n12  56  60\n13  59  69",
+        "n,alpha,critical,level\n12,.1,56,.070\n12,.05,60,.041\n13,.1,59,.095\n13,.05,69,.038",
+    ],
+)
+def test_other_ways_to_give_the_sample_size(text):
+    expected = [(12, 0.1, "56"), (12, 0.05, "60"), (13, 0.1, "59"), (13, 0.05, "69")]
+    assert cells(text, "l1") == [(*cell, "correct") for cell in expected]
+
+
+def test_a_long_table_with_rows_for_the_limit():
+    found = cells("n,alpha,critical\n7,.2,7\n∞,.43193,2.000", "hodges")
+    assert found == [(7, 0.2, "7", "correct"), (None, 0.43193, "2.000", "correct")]
+
+
+def test_column_digits_need_not_start_at_zero():
+    rows = [["t", ".1", ".5"], *([str(k), HODGES[10 * k + 1][1], HODGES[10 * k + 5][1]] for k in (1, 2))]
+    assert [cell[1::2] for cell in cells(rows, "hodges")] == [(t, "correct") for t in (1.1, 1.5, 2.1, 2.5)]
+
+
+def test_commas_between_semicolons_are_decimal_marks():
+    assert [cell[2] for cell in cells("10%;4,605\n5%;5,991", "blumen")] == ["4.605", "5.991"]
+    with pytest.raises(ValueError, match=r"line 1.*--decimal"):
+        cells("10%\t4,605\n5%\t5,991", "blumen")
 
 
 def test_choosing_columns():

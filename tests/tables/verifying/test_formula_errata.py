@@ -7,6 +7,7 @@ from pytest import approx
 from scipy import integrate, special, stats
 
 import nulldist as nd
+from nulldist.tables.store import data_directory
 
 ODD = 2 * np.arange(50) + 1
 
@@ -76,3 +77,38 @@ def test_bkr_section_7a():
     s1, s2 = ((special.zeta(2 * r) ** 2 - (head ** (-2 * r)).sum()) / math.pi ** (4 * r) for r in (1, 2))
     largest = 1 / (math.pi**4 * 11**2)
     assert (round(s1, 5), round(s1 / (4 * largest), 1), round(s1**2 / (4 * s2), 1)) == (0.00436, 12.8, 42.5)
+
+
+def test_bkr_section_6_fits_another_constant():
+    printed = {2: "0.115", 3: "0.0361", 4: "0.0118", 5: "0.00395", 6: "0.00134", 7: "0.00046"}
+    for y, text in printed.items():
+        assert f"{2.523 * math.erfc(math.sqrt(y)):.{len(text) - 2}f}" == text
+
+
+def test_larocque_blood_pressures_in_the_wrong_order():
+    path = data_directory() / "printed" / "larocque-2000-blood-pressures.csv"
+    points = np.loadtxt(path, delimiter=",", skiprows=1) - (120, 80)
+    points = points[np.argsort(np.arctan2(points[:, 1], points[:, 0]) % np.pi)]
+
+    def statistic(signs):
+        return np.abs(signs.sum() - 2 * np.cumsum(signs)).sum()
+
+    signs = np.sign(points[:, 1])
+    assert (statistic(signs), points[4:6].tolist()) == (101, [[28, 40], [-12, -18]])
+    signs[[4, 5]] = signs[[5, 4]]
+    assert statistic(signs) == 97
+    assert nd.exact.l1(15).pvalue(97) == approx(0.0110, abs=5e-5)
+
+
+def test_larocque_levels_are_those_of_a_neighbouring_value():
+    assert nd.exact.l1(12).pvalue(64) == approx(0.023, abs=5e-4)
+    assert nd.exact.l1(20).pvalue(128) == approx(0.047, abs=5e-4)
+    assert (
+        nd.exact.hodges(16).critical(0.05).level
+        == 12 * (math.comb(16, 14)) / 2**15
+        == approx(0.043945, abs=5e-7)
+    )
+
+
+def test_bkr_b2_and_kolmogorov():
+    assert float(nd.bkr_b2.precise.cdf("0.25", 15)) == approx(stats.kstwobign.cdf(math.pi / 2 * 0.5))

@@ -8,12 +8,16 @@ from fractions import Fraction
 from nulldist._errors import AccuracyError
 from nulldist.tables.auditing.judging import Entry, magnitude, verdict
 from nulldist.tables.auditing.report import KINDS
-from nulldist.tables.auditing.truth import PROBABILITIES, Claim
+from nulldist.tables.auditing.truth import CONVENTIONS, FORMS, PROBABILITIES, Claim
 
 _SAMPLED_CELLS = 16
+# Among hundreds of rivals, some would match fewer digits than this by chance.
+_LEAST_TELLING_DIGITS = 3
 _NEAR = Fraction(1, 8)
-# 30D is what SAS and Hmisc print; Ajne's A_n is a quarter of W_φ, and Blumen's statistic twice it.
-_KNOWN_FACTORS = [Fraction(text) for text in ("1", "30", "1/30", "2", "1/2", "4", "1/4", "10", "100", "1000")]
+# SAS and Hmisc print 30D; 36B has mean 1; Ajne's A_n is a quarter of W_φ, and Blumen's statistic twice it.
+_KNOWN_FACTORS = [
+    Fraction(text) for text in ("1", "30", "1/30", "36", "2", "1/2", "4", "1/4", "10", "100", "1000")
+]
 
 
 def evidence(claim: Claim, entries: list[Entry], roughly: bool = False) -> float:
@@ -47,14 +51,17 @@ def _agrees(claim: Claim, entry: Entry, roughly: bool) -> bool:
         enclosure = next(claim.enclosures(entry))
     except (ValueError, AccuracyError):
         return False  # If this is the claim that is judged, the refusal is reported then, with its line.
-    if verdict(entry, enclosure) != "wrong":
+    # A small whole number is within one unit of too much.
+    if verdict(entry, enclosure) in (("correct",) if entry.place >= 0 else ("correct", "last-digit")):
         return True
-    return roughly and enclosure is not None and abs(enclosure[0] - entry.value) < _NEAR * _size(claim, entry)
+    return (
+        roughly and enclosure is not None and abs(enclosure.value - entry.value) < _NEAR * _size(claim, entry)
+    )
 
 
 def with_better_tail(claim: Claim, entries: list[Entry]) -> Claim:
-    """Tables of a discrete law print P(T ≥ x) or P(T > x) as its upper tail."""
-    if claim.kind != "sf" or all(entry.n is None for entry in entries):
+    """Tables of a discrete law count the value itself into one tail or the other."""
+    if claim.kind not in CONVENTIONS or all(entry.n is None for entry in entries):
         return claim
     return max(claim, replace(claim, strict=True), key=lambda option: evidence(option, entries))
 
@@ -69,10 +76,13 @@ def fitting_kinds(claim: Claim, entries: list[Entry], roughly: bool = False) -> 
 def best_alternative(claim: Claim, entries: list[Entry]) -> Claim | None:
     """Another tail, scale or law that most cells fit."""
     best, most = None, 0.0
+    # A level beyond the floats would cost a precise quantile for every rival.
+    entries = [entry for entry in entries if not 0 < min(entry.argument, 1 - entry.argument) < 1e-300]
+    sampled = min(sum(bool(entry.printed) for entry in entries), _SAMPLED_CELLS)
     for rival in _rivals(claim, any(entry.n is not None for entry in entries)):
         for score, option in fitting_kinds(rival, entries)[:1]:
             # The rivals come in order of likelihood, so a later one must do clearly better.
-            if score > 1.1 * most:
+            if score > 1.1 * most and (rival is claim or score * sampled >= _LEAST_TELLING_DIGITS):
                 best, most = option, score
     return best
 
@@ -81,16 +91,14 @@ def _rivals(claim: Claim, finite: bool) -> Iterator[Claim]:
     from nulldist.laws.registry import TABULATED, other_scales, resolve
 
     yield claim
-    plain = replace(claim, scale=Fraction(1), shift=Fraction(0), normalised=False)
+    plain = replace(claim, scale=Fraction(1), shift=Fraction(0), form="")
     scales = [plain]
     if finite:
-        scales.append(replace(plain, normalised=True))
+        scales += [replace(plain, form=form) for form in FORMS if form != "K" or claim.name == "hodges"]
     elif claim.law is not None:
         scales += [replace(plain, name=law.name, law=law) for law in other_scales(claim.law)]
     for factor in _KNOWN_FACTORS:
-        yield from (
-            replace(option, scale=factor) for option in scales if factor == 1 or not option.normalised
-        )
+        yield from (replace(option, scale=factor) for option in scales if factor == 1 or not option.form)
     if not finite:
         tried = {option.name for option in scales}
         yield from (replace(plain, name=name, law=resolve(name)) for name in TABULATED if name not in tried)
@@ -99,8 +107,13 @@ def _rivals(claim: Claim, finite: bool) -> Iterator[Claim]:
 def options_for(claim: Claim) -> str:
     """The claim as a command line would state it."""
     words = [f"--law '{claim.name}'" if "(" in claim.name else f"--law {claim.name}", f"--kind {claim.kind}"]
-    if claim.normalised or claim.scale != 1:
-        words.append(f"--scale {'limit' if claim.normalised else claim.scale}")
+    if claim.strict and claim.kind != "sf":
+        words.pop()
+    if claim.form or claim.scale != 1:
+        words.append(f"--scale {claim.form or claim.scale}")
     if claim.shift:
         words.append(f"--shift {claim.shift}")
-    return " ".join(words)
+    convention = (
+        f" without --kind, where {CONVENTIONS[claim.kind][1]}" if claim.strict and claim.kind != "sf" else ""
+    )
+    return " ".join(words) + convention

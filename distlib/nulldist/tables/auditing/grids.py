@@ -53,7 +53,9 @@ def grid_entries(sheet: Sheet, header: Row, rows: list[Row]) -> tuple[list[Entry
         raise sheet.error(header.line, "the grid has no column heads")
     stubs_are_sizes = re.match(r"n\b|sample size", corner.lower()) is not None
     heads_are_sizes = all(labels[c].lower().startswith("n") or heads[c] is None for c in columns)
-    offsets = None if stubs_are_sizes or heads_are_sizes else _offsets(stubs, list(heads.values()))
+    offsets = None
+    if not (stubs_are_sizes or heads_are_sizes):
+        offsets = _offsets(stubs, list(heads.values()), corner.lower() in ("x", "y", "t", "z"))
     if not (offsets or stubs_are_sizes or heads_are_sizes):
         stubs_are_sizes, heads_are_sizes = _are_sizes(stubs), _are_sizes(list(heads.values()))
         if stubs_are_sizes == heads_are_sizes:
@@ -75,7 +77,7 @@ def grid_entries(sheet: Sheet, header: Row, rows: list[Row]) -> tuple[list[Entry
             argument, unit = Fraction(given), float(f"1e{given.as_tuple().exponent}")
             if offsets:
                 argument += -offsets[place] if given.is_signed() else offsets[place]
-            printed = sheet.numeral(row, column) or ""
+            printed = "" if is_infinite(row.cells[column]) else sheet.numeral(row, column) or ""
             entries.append(
                 Entry(argument, printed, labels[column], row.line, n, None, 0 if offsets else unit)
             )
@@ -98,14 +100,19 @@ def _are_sizes(values: list[Decimal | None]) -> bool:
     return all(value is None or (value >= 1 and value == value.to_integral_value()) for value in values)
 
 
-def _offsets(stubs: list[Decimal | None], heads: list[Decimal | None]) -> list[Fraction] | None:
-    """What each column adds to the stub, if the heads are .0 .1 .2, or the next digits 0 1 2."""
+def _offsets(
+    stubs: list[Decimal | None], heads: list[Decimal | None], any_start: bool
+) -> list[Fraction] | None:
+    """What each column adds to the stub, if the heads are .0 .1 .2, or the next digits 0 1 2.
+
+    Heads that do not start at 0 may be levels, unless the corner has ruled that out.
+    """
     rows = sorted({abs(Fraction(stub)) for stub in stubs if stub is not None})
     offsets = [Fraction(head) for head in heads if head is not None]
     if (
         None in stubs
         or None in heads
-        or offsets[0] != 0
+        or (offsets[0] != 0 and not any_start)
         or len(offsets) < 2
         or offsets != sorted(set(offsets))
     ):

@@ -7,16 +7,35 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from nulldist.reading.numerals import exact_value
 from nulldist.tables.auditing.report import AuditCell, Kind, Verdict
 
-# None stands for "there is no such value", as where no rejection is possible.
-Enclosure = tuple[Fraction, Fraction] | None
-
 _HALF = Fraction(1, 2)
 _LARGEST = Fraction(sys.float_info.max)
 _MOST_SHOWN_DIGITS = 1100
+
+
+class Interval(NamedTuple):
+    """Holds the true value, whose best estimate is `value`. Unless `proved`, its width is an estimate."""
+
+    low: Fraction
+    high: Fraction
+    value: Fraction
+    proved: bool = True
+
+    @classmethod
+    def between(cls, low: Fraction, high: Fraction, proved: bool = True) -> "Interval":
+        return cls(low, high, (low + high) / 2, proved)
+
+    def mapped(self, scale: Fraction, shift: Fraction) -> "Interval":
+        low, high = sorted((self.low * scale + shift, self.high * scale + shift))
+        return Interval(low, high, self.value * scale + shift, self.proved)
+
+
+# None stands for "there is no such value", as where no rejection is possible.
+Enclosure = Interval | None
 
 
 @dataclass(frozen=True)
@@ -50,14 +69,18 @@ def settles(entry: Entry, enclosure: Enclosure) -> bool:
     """Whether every value in the enclosure rounds to the same digits."""
     if enclosure is None or not entry.printed:
         return True
-    low, high = (math.floor(end / entry.unit + _HALF) for end in enclosure)
+    low, high = (math.floor(end / entry.unit + _HALF) for end in (enclosure.low, enclosure.high))
     return low == high
 
 
+def is_proved(enclosure: Enclosure) -> bool:
+    return enclosure is None or enclosure.proved
+
+
 def tightest(entry: Entry, enclosures: Iterable[Enclosure]) -> Enclosure:
-    """The first enclosure that settles the rounding, or else the last. Later ones are never computed."""
+    """The first proved enclosure that settles the rounding, or else the last. No later one is computed."""
     for enclosure in enclosures:
-        if settles(entry, enclosure):
+        if is_proved(enclosure) and settles(entry, enclosure):
             break
     return enclosure
 
@@ -66,15 +89,18 @@ def verdict(entry: Entry, enclosure: Enclosure) -> Verdict:
     """The best verdict that any value in the enclosure gives, so an exact tie may round either way."""
     if enclosure is None or not entry.printed:
         return "correct" if enclosure is None and not entry.printed else "wrong"
-    distance = max(enclosure[0] - entry.value, entry.value - enclosure[1]) / entry.unit
+    distance = max(enclosure.low - entry.value, entry.value - enclosure.high) / entry.unit
     return "correct" if distance <= _HALF else "last-digit" if distance < 3 * _HALF else "wrong"
 
 
-def judge(entry: Entry, enclosure: Enclosure, kind: Kind | None = None) -> AuditCell:
+def judge(
+    entry: Entry, enclosure: Enclosure, kind: Kind | None = None, neighbours: Iterable[Enclosure] = ()
+) -> AuditCell:
+    """`neighbours` are the true values of the cells before and after this one."""
     result = verdict(entry, enclosure)
     computed = rounded = units = note = None
     if enclosure is not None:
-        truth = sum(enclosure) / Fraction(2)
+        truth = enclosure.value
         computed = to_float(truth)
         rounded = _written_like(entry, truth) if entry.printed else f"{computed:.6g}"
     if enclosure is None:
@@ -84,9 +110,9 @@ def judge(entry: Entry, enclosure: Enclosure, kind: Kind | None = None) -> Audit
         if result == "correct":
             rounded = entry.printed
         if not settles(entry, enclosure):
-            note = f"the true value is known only to ±{to_float(enclosure[1] - truth):.1g}"
+            note = f"the true value is known only to ±{to_float(enclosure.high - truth):.1g}"
         elif result == "wrong":
-            note = _likely_slip(entry, truth, kind)
+            note = _likely_slip(entry, truth, kind, neighbours)
     return AuditCell(
         argument=to_float(entry.argument),
         printed=entry.printed,
@@ -94,6 +120,7 @@ def judge(entry: Entry, enclosure: Enclosure, kind: Kind | None = None) -> Audit
         verdict=result,
         rounded=rounded,
         units=units,
+        proved=is_proved(enclosure),
         column=entry.column,
         line=entry.line,
         kind=kind,
@@ -127,21 +154,32 @@ def _written_like(entry: Entry, truth: Fraction) -> str:
     return text + "%" * percent
 
 
-def _likely_slip(entry: Entry, truth: Fraction, kind: Kind | None) -> str | None:
+def _likely_slip(
+    entry: Entry, truth: Fraction, kind: Kind | None, neighbours: Iterable[Enclosure]
+) -> str | None:
     """The copying mistake, if there is one, that turns the right digits into the printed ones."""
     printed, right = (_figures(value, entry.unit) for value in (entry.value, truth))
     if not (printed and right):
         return None
     if entry.value * truth < 0:
         return "the sign is wrong" if printed == right else None
-    if len(printed) > 1 and truth:
+    if entry.value and truth:
         power = round(magnitude(truth) - magnitude(entry.value))
-        if power and abs(truth / Fraction(10) ** power - entry.value) < entry.unit:
+        # A single figure is near too much to be allowed an error of its own.
+        slack = entry.unit if len(printed) > 1 else entry.unit / 2
+        if power and abs(truth / Fraction(10) ** power - entry.value) < slack:
             size = "small" if power > 0 else "large"
             factor = f"{10 ** abs(power)}" if abs(power) < 5 else f"1e{abs(power)}"
             return f"misplaced decimal point: {factor} times too {size}"
     if kind in ("cdf", "sf") and len(printed) > 1 and abs(1 - truth - entry.value) < entry.unit:
         return "this is the other tail"
+    if len(printed) > 2 and any(near and verdict(entry, near) == "correct" for near in neighbours):
+        return "this is a neighbouring cell's value"
+    cut = str(math.trunc(abs(truth) / entry.unit))
+    return _miscopied(printed, right) or _miscopied(printed, cut) or _miscounted(printed, truth, entry.unit)
+
+
+def _miscopied(printed: str, right: str) -> str | None:
     width = max(len(printed), len(right))
     ours, theirs = right.zfill(width), printed.zfill(width)
     differing = [index for index in range(width) if ours[index] != theirs[index]]
@@ -151,8 +189,12 @@ def _likely_slip(entry: Entry, truth: Fraction, kind: Kind | None) -> str | None
             return f"swapped digits: {theirs[first : second + 1]} for {ours[first : second + 1]}"
     if len(differing) == 1 and differing[0] < width - 1:
         return f"one digit miscopied: {theirs[differing[0]]} for {ours[differing[0]]}"
+    return None
+
+
+def _miscounted(printed: str, truth: Fraction, unit: Fraction) -> str | None:
     if len(printed) > 3:
-        longer, shorter = _figures(truth, entry.unit / 10), _figures(truth, entry.unit * 10)
+        longer, shorter = _figures(truth, unit / 10), _figures(truth, unit * 10)
         if any(longer[:cut] + longer[cut + 1 :] == printed for cut in range(len(longer) - 2)):
             return "a digit was dropped"
         doubled = (shorter[: cut + 1] + shorter[cut:] for cut in range(len(shorter)))

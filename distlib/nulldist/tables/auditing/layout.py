@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice, pairwise
 
@@ -12,10 +13,16 @@ from nulldist.reading.sheet import Sheet
 from nulldist.reading.splitting import Row
 from nulldist.tables.auditing.grids import grid_entries, split_grid
 from nulldist.tables.auditing.judging import Entry
-from nulldist.tables.auditing.names import named_kind, read_size, role
+from nulldist.tables.auditing.marks import without_marks
+from nulldist.tables.auditing.names import is_infinite, named_kind, read_size, role
 
 MAX_CELLS = 50_000
 Key = str | int
+
+_MAX_COLUMNS = 2000
+_MAX_EXPONENT_SUM = 2_000_000
+_LONG_EXPONENT = re.compile(r"[0-9.](?:[eEdD]|\^[{(]?| ?\()[-+−]?0*([1-9][0-9]{3,5})(?![0-9])")
+_DECIMAL = re.compile(r"\W{0,3}[0-9]*[.,][0-9]+(?![0-9]*[.,][0-9])")
 
 
 @dataclass(frozen=True)
@@ -39,41 +46,95 @@ class _Column:
 
 
 def layouts(sheet: Sheet, argument: Key | None, wanted: Sequence[Key]) -> list[Layout]:
-    """The ways to read the table, the likelier first. There are two if the argument may be at either end."""
+    """The ways to read the table, the likeliest first."""
+    rows, notes = without_marks(_read_rows(sheet))
+    if argument is not None or wanted:
+        return _down_the_columns(sheet, rows, argument, wanted, notes)
+    if _runs_across(sheet, rows):
+        return _long(sheet, _rows_as_columns(sheet, rows), notes)
+    if grid := split_grid(sheet, rows):
+        entries, description = grid_entries(sheet, *grid)
+        return [Layout(entries, "argument", True, [*notes, f"read as a grid of {description}"])]
+    found = _down_the_columns(sheet, rows, None, (), notes)
+    if len(rows) == 2 < len(sheet.numeric) and not any(sheet.names):
+        with suppress(ValueError):
+            found += _long(sheet, _rows_as_columns(sheet, rows), notes)
+    return found
+
+
+def _read_rows(sheet: Sheet) -> list[Row]:
+    if sheet.width > _MAX_COLUMNS:
+        raise ValueError(f"{sheet.name} has more than the limit of {_MAX_COLUMNS:,} columns")
     most_rows = 2 * MAX_CELLS // sheet.width + 1
     rows = list(islice(sheet.body(ragged=True), most_rows + 1))
     if len(rows) > most_rows:
         raise ValueError(f"{sheet.name} has more than the limit of {MAX_CELLS:,} cells")
-    rows = [_without_marks(row) for row in rows if not all(map(is_missing, row.cells))]
+    rows = [row for row in rows if not all(map(is_missing, row.cells))]
     if not rows:
         raise ValueError(f"{sheet.name} has no rows of numbers")
-    if argument is None and not wanted:
-        if _runs_across(sheet, rows):
-            return _long(sheet, _rows_as_columns(sheet, rows), [])
-        if grid := split_grid(sheet, rows):
-            entries, description = grid_entries(sheet, *grid)
-            return [Layout(entries, "argument", True, [f"read as a grid of {description}"])]
+    # Exact arithmetic on a number takes time with its exponent.
+    powers = (int(power) for row in rows for cell in row.cells for power in _LONG_EXPONENT.findall(cell))
+    if sum(powers) > _MAX_EXPONENT_SUM:
+        raise ValueError(f"the exponents in {sheet.name} add up to over the limit of {_MAX_EXPONENT_SUM:,}")
+    return rows
+
+
+def _down_the_columns(
+    sheet: Sheet, rows: list[Row], argument: Key | None, wanted: Sequence[Key], notes: list[str]
+) -> list[Layout]:
     chosen = [find_column(sheet, key) for key in wanted]
     first = [] if argument is None else [find_column(sheet, argument)]
-    usable = [c for c in data_columns(sheet) if c in first + chosen or role(sheet.names[c]) != "ignored"]
-    notes = [
-        f"column {sheet.label(c)} is left out" for c in sheet.numeric if c not in usable and sheet.names[c]
-    ]
+    idle = [c for c in range(sheet.width) if c not in first + chosen and _is_idle(sheet, c)]
     sizes = [c for c, name in enumerate(sheet.names) if role(name) in ("n", "m")]
-    # A column with one stray word is reported, not dropped.
-    worded = [c for c, name in enumerate(sheet.names) if named_kind(name) and c not in sheet.numeric]
-    usable = sorted({*usable, *sizes, *(c for c in worded if any(is_number(r.cells[c]) for r in rows))})
+    if {*sizes} & {*first}:
+        raise ValueError(f"column {sheet.label(first[0])} of {sheet.name} holds sample sizes, not arguments")
+    # A column of values that are mostly unreadable is refused, not dropped.
+    worded = [c for c in range(sheet.width) if c not in sheet.numeric]
+    spoilt = [c for c in worded if any(_is_meant_as_value(sheet.names[c], row.cells[c]) for row in rows)]
+    usable = sorted({*data_columns(sheet), *sizes, *spoilt} - {*idle})
     if chosen and not first:
         first = [c for c in usable if c not in chosen + sizes][:1]
     order = list(dict.fromkeys(first + (sizes + chosen if chosen else usable)))
-    columns = [_column(sheet, rows, index) for index in order]
+    notes = [*notes, *(f"column {sheet.label(c)} is left out" for c in idle if c in sheet.numeric)]
+    if ends := [row for row in rows if any(is_infinite(row.cells[c]) for c in order if c not in sizes)]:
+        if len(order) > 3 + len(sizes):
+            raise sheet.error(ends[0].line, "an infinite value cannot be judged; blank it")
+        notes.append(f"rows with an infinite value are not judged, as on line {ends[0].line}")
+    skipped = {row.line for row in ends}
+    columns = [_column(sheet, [row for row in rows if row.line not in skipped], index) for index in order]
+    if len(columns) == 3 and not first and not any(sheet.names) and _holds_sizes(columns[0]):
+        columns[0] = replace(columns[0], name="n")
+        notes.append("the first column is taken as the sample size")
+    free = [column for column in columns if role(column.name) not in ("n", "m")]
+    if len(free) > 2 and _are_complements(*free[:2]):
+        columns.remove(free[1])
+        notes.append(f"column {free[1].label!r} is left out, as one minus the arguments")
     found = _long(sheet, columns, notes, split=not first)
     return found[:1] if first else found
 
 
-def _without_marks(row: Row) -> Row:
-    """Without the stars and daggers that refer to footnotes."""
-    return row._replace(cells=[cell.rstrip("*†‡").rstrip() if cell[:-1] else cell for cell in row.cells])
+def _is_idle(sheet: Sheet, column: int) -> bool:
+    """Whether the column is headed as something that an audit does not judge."""
+    name = sheet.names[column]
+    is_density = name.startswith("f(") and "F" + name[1:] in sheet.names
+    is_attained_level = folded(name) == "level" and not {"alpha", "α"}.isdisjoint(map(folded, sheet.names))
+    return role(name) == "ignored" or is_density or is_attained_level
+
+
+def _is_meant_as_value(heading: str, cell: str) -> bool:
+    return _DECIMAL.match(cell) is not None or (named_kind(heading) is not None and is_number(cell))
+
+
+def _holds_sizes(column: _Column) -> bool:
+    """Whole numbers that repeat, as arguments do not."""
+    values = column.values()
+    return 2 * len(set(values)) <= len(values) and all(value.denominator == 1 < value for value in values)
+
+
+def _are_complements(first: _Column, second: _Column) -> bool:
+    """Levels given in both tails."""
+    headed_as_values = named_kind(first.name) or named_kind(second.name) or not first.name
+    return not headed_as_values and first.values() == [1 - value for value in second.values()]
 
 
 def _column(sheet: Sheet, rows: list[Row], index: int) -> _Column:
@@ -103,14 +164,12 @@ def _runs_across(sheet: Sheet, rows: list[Row]) -> bool:
 
 
 def _rows_as_columns(sheet: Sheet, rows: list[Row]) -> list[_Column]:
-    return [
-        _Column(
-            row.cells[0],
-            row.cells[0],
-            [(row.line, _in_percent(sheet.numeral(row, index), row.cells[0])) for index in sheet.numeric],
-        )
-        for row in rows
-    ]
+    columns = []
+    for row in rows:
+        name = "" if 0 in sheet.numeric else row.cells[0]
+        cells = [(row.line, _in_percent(sheet.numeral(row, index), name)) for index in sheet.numeric]
+        columns.append(_Column(name, name or f"line {row.line}", cells))
+    return columns
 
 
 def _long(sheet: Sheet, columns: list[_Column], notes: list[str], split: bool = True) -> list[Layout]:

@@ -13,7 +13,8 @@ _ROLES = {
     "n": r"n|size|sample[ _]size",
     "m": r"m",
     "argument": r"(?:[xytzpc]|alpha|α|level|significance(?: level)?|prob(?:ability)?|argument)(?: ?\(?%\)?)?",
-    "ignored": r"pdf|pmf|density|(?:\w+[ _])?error|se|attained[ _]level|id|row|index|no\.?|page",
+    "ignored": r"pdf|pmf|density|δ[12]?|diff(?:erences?|\.)?|"
+    r"(?:\w+[ _])?error|se|attained[ _]level|id|row|index|no\.?|page",
 }
 _KINDS: dict[Kind, str] = {
     "cdf": r"cdf|cumulative.*|lower[ _-]tail.*",

@@ -17,7 +17,8 @@ class AuditCell:
     """One printed number beside the true one, both on the table's scale.
 
     `rounded` is what should have been printed. `units` is printed minus true, in units of the last
-    printed digit. These two and `computed` are None where no critical value exists.
+    printed digit. These two and `computed` are None where no critical value exists. `proved` says
+    that the verdict rests on a proved bound or an exact fraction, and not on a float or a simulation.
     """
 
     argument: float
@@ -26,6 +27,7 @@ class AuditCell:
     verdict: Verdict
     rounded: str | None
     units: float | None
+    proved: bool
     column: str
     line: int
     kind: Kind | None = None

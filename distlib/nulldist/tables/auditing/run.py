@@ -1,32 +1,30 @@
 """Auditing a table from its file to the report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from nulldist._errors import AccuracyError
 from nulldist.exact.law import FiniteLaw
 from nulldist.exact.registry import FAMILIES, family, finite_law
 from nulldist.precise.numbers import to_fraction
 from nulldist.reading.sheet import Sheet
 from nulldist.reading.source import FileSource, ReadOptions
 from nulldist.tables.auditing import judging
-from nulldist.tables.auditing.judging import Enclosure, Entry
+from nulldist.tables.auditing.judging import Entry
 from nulldist.tables.auditing.layout import MAX_CELLS, Key, layouts
 from nulldist.tables.auditing.plan import Plan, make_plan
 from nulldist.tables.auditing.report import KINDS, AuditCell, AuditReport, Kind
-from nulldist.tables.auditing.truth import Claim
+from nulldist.tables.auditing.settling import Progress, judge_all
+from nulldist.tables.auditing.truth import FORMS, Claim
 
 if TYPE_CHECKING:
     from nulldist.laws.law import Law
 
 Number = str | int | float | Decimal | Fraction
-Progress = Callable[[int, int], None]
 
 _MAX_BYTES = 10 * 10**6
-_MAX_PRECISE_CELLS = 5000
 
 
 def audit(
@@ -40,6 +38,7 @@ def audit(
     shift: Number = 0,
     argument: Key | None = None,
     columns: Sequence[Key] = (),
+    prove: bool = False,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -51,7 +50,8 @@ def audit(
     `file` is a path or an open file. The table is for scale · T + shift, where T follows `law`, or its
     finite-sample law if there is an n. `kind` is "cdf", "sf", "quantile" (indexed by the lower tail) or
     "critical" (by the upper); left out, it is worked out. `argument` and `columns` choose columns by name
-    or by position from 1. `progress` is called with the cells done and their total. See docs/audit.md.
+    or by position from 1. With `prove`, even a large table has every cell settled by a proved bound.
+    `progress` is called with the cells done and their total. See docs/audit.md.
 
     >>> import io
     >>> report = audit(io.StringIO("y,sf\\n5,0.0042\\n5.5,0.0024\\n6,0.00014"), "bkr_y")
@@ -63,15 +63,18 @@ def audit(
     if isinstance(law, FiniteLaw):
         if n is not None or m is not None:
             raise ValueError("the law has its own sample size; leave out n and m")
-        law, n, m = law.name, law.n, law.m
+        n, m, law = law.n, law.m, law.name
     claim = _claim(law, kind or "cdf", scale, shift)
+    if claim.form == "K" and claim.name != "hodges":
+        raise ValueError("the scale K belongs to hodges")
     reading = ReadOptions(delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet)
     table = Sheet(file, reading, max_bytes=_MAX_BYTES, as_shown=True)
+    table.trust_semicolons()
     found = layouts(table, argument, [columns] if isinstance(columns, str | int) else columns)
     found = [replace(layout, entries=_sized(table, layout.entries, claim, n, m)) for layout in found]
     plan = make_plan(table.name, found, claim, kind_is_given=kind is not None)
-    cells = _judge_all(table, plan, progress or (lambda done, total: None))
-    return _report(claim, plan, cells, table.notes)
+    cells = judge_all(table, plan, prove, progress or (lambda done, total: None))
+    return _report(claim, plan, cells, table.notes, prove)
 
 
 def _claim(law: "str | Law", kind: Kind, scale: Number, shift: Number) -> Claim:
@@ -80,15 +83,14 @@ def _claim(law: "str | Law", kind: Kind, scale: Number, shift: Number) -> Claim:
 
     if not isinstance(law, str | Law):
         raise TypeError(f"law must be a law of nulldist, or its name, not {type(law).__name__}")
-    factor, offset = (
-        _exact(*pair) for pair in (("scale", 1 if scale == "limit" else scale), ("shift", shift))
-    )
+    form = str(scale) if scale in FORMS else ""
+    factor, offset = _exact("scale", 1 if form else scale), _exact("shift", shift)
     if factor <= 0:
         raise ValueError(f"the scale must be positive, not {scale}")
     if isinstance(law, str) and law in FAMILIES and FAMILIES[law].takes_m:
-        return Claim(kind, law, None, factor, offset, normalised=scale == "limit")
+        return Claim(kind, law, None, factor, offset, form=form)
     limit = resolve(law) if isinstance(law, str) else law
-    return Claim(kind, limit.name, limit, factor, offset, normalised=scale == "limit")
+    return Claim(kind, limit.name, limit, factor, offset, form=form)
 
 
 def _exact(name: str, number: Number) -> Fraction:
@@ -118,49 +120,14 @@ def _sized(table: Sheet, entries: list[Entry], claim: Claim, n: int | None, m: i
                 finite_law(claim.name, entry.n, entry.m)
             except ValueError as error:
                 raise (error if n is not None else table.error(entry.line, str(error))) from None
-        elif entry.m is not None or claim.law is None:
+        elif entry.m is not None or claim.law is None or claim.form == "K":
             raise ValueError(
                 f"{claim.name if entry.m is None else 'm'} needs a sample size: give --n, or a column n"
             )
     return entries
 
 
-def _judge_all(table: Sheet, plan: Plan, progress: Progress) -> list[AuditCell]:
-    """First every cell from its quick enclosure, so that a table of too many close calls is refused early."""
-    # A blank says something only where it may mean that no rejection is possible.
-    work = [(e, c) for e, c in plan.entries if e.printed or (e.n is not None and c.kind == "critical")]
-    enclosures = [_enclosure(table, entry, claim, quick=True) for entry, claim in work]
-    unsettled = [i for i, (entry, _) in enumerate(work) if not judging.settles(entry, enclosures[i])]
-    costly = sum(work[index][0].n is None for index in unsettled)
-    if costly > _MAX_PRECISE_CELLS:
-        raise ValueError(
-            f"{costly:,} cells of {table.name} have more digits than float64 settles, "
-            f"and the limit is {_MAX_PRECISE_CELLS:,}; audit the table in parts"
-        )
-    for done, index in enumerate(unsettled):
-        progress(len(work) - len(unsettled) + done, len(work))
-        enclosures[index] = _enclosure(table, *work[index], quick=False)
-    progress(len(work), len(work))
-    return [
-        judging.judge(entry, ends, claim.kind) for (entry, claim), ends in zip(work, enclosures, strict=True)
-    ]
-
-
-def _enclosure(table: Sheet, entry: Entry, claim: Claim, quick: bool) -> Enclosure:
-    if not claim.admits(entry):
-        raise table.error(
-            entry.line,
-            f"a {claim.kind} table needs levels between 0 and 1, not {judging.to_float(entry.argument):g}; "
-            "write a percentage as 5%",
-        )
-    try:
-        found = claim.enclosures(entry)
-        return next(found) if quick else judging.tightest(entry, found)
-    except (ValueError, AccuracyError) as error:
-        raise table.error(entry.line, str(error)) from None
-
-
-def _report(claim: Claim, plan: Plan, judged: list[AuditCell], notes: list[str]) -> AuditReport:
+def _report(claim: Claim, plan: Plan, judged: list[AuditCell], notes: list[str], prove: bool) -> AuditReport:
     cells = [cell for cell in judged if cell.printed or cell.verdict == "correct"]
     notes = [*notes, *plan.notes]
     if len(cells) < len(judged):
@@ -171,6 +138,8 @@ def _report(claim: Claim, plan: Plan, judged: list[AuditCell], notes: list[str])
         notes.append(
             f"from n = {rough[0]} the law is not exact; there a cell fails only by more than the law's error"
         )
+    if not prove and (unproved := sum(not cell.proved and cell.n is None for cell in cells)):
+        notes.append(f"{unproved:,} of the verdicts rest on float64 values; --prove settles each by a bound")
     groups: dict[str, list[AuditCell]] = {}
     for cell in cells:
         groups.setdefault("the table" if plan.is_grid else cell.column, []).append(cell)
@@ -189,7 +158,8 @@ def _report(claim: Claim, plan: Plan, judged: list[AuditCell], notes: list[str])
 def _statistic(claim: Claim, finite: bool) -> str:
     if finite or claim.law is None:
         chosen = family(claim.name)
-        words = f"{chosen.limit_statistic if claim.normalised else chosen.statistic} at finite n"
+        forms = {"limit": chosen.limit_statistic, "K": "K = (n − H_n)/2, with the tails of H_n,"}
+        words = f"{forms.get(claim.form, chosen.statistic)} at finite n"
     else:
         words = claim.law.statistic
     scale = f", times {claim.scale}" if claim.scale != 1 else ""

@@ -8,7 +8,7 @@ import numpy as np
 from nulldist.exact.registry import finite_law
 from nulldist.reading.columns import read_columns
 from nulldist.stats.sign_tests import blumen_test, hodges_test, l1_test
-from nulldist.tables.auditing.truth import Interval
+from nulldist.tables.auditing.judging import Interval
 
 _STANDARD_PRESSURES = (120, 80)
 # Far above the rounding error of a statistic of 15 points, and far below any printed digit.
@@ -22,7 +22,11 @@ def blood_pressures(directory: Path) -> dict[str, Interval]:
     for name, test in (("L1", l1_test), ("Blumen", blumen_test), ("Hodges", hodges_test)):
         result = test(x, y, _STANDARD_PRESSURES, method="exact")
         figures |= {f"{name} statistic": result.statistic, f"{name} p": result.pvalue}
-    return {name: (Fraction(v - _FLOAT_SLACK), Fraction(v + _FLOAT_SLACK)) for name, v in figures.items()}
+    slack = Fraction(_FLOAT_SLACK)
+    return {
+        name: Interval.between(Fraction(value) - slack, Fraction(value) + slack, proved=False)
+        for name, value in figures.items()
+    }
 
 
 def _hotelling(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
@@ -42,4 +46,4 @@ def one_sided_test() -> dict[str, Interval]:
         "least level": min(levels),
         "greatest level": max(levels),
     }
-    return {name: (value, value) for name, value in figures.items()}
+    return {name: Interval.between(value, value) for name, value in figures.items()}

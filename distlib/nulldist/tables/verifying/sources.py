@@ -12,10 +12,10 @@ from nulldist.exact.registry import finite_law
 from nulldist.precise.context import exact, working
 from nulldist.reading.sheet import Sheet
 from nulldist.reading.source import ReadOptions
-from nulldist.tables.auditing.judging import Enclosure, Entry
+from nulldist.tables.auditing.judging import Enclosure, Entry, Interval
 from nulldist.tables.auditing.layout import layouts
 from nulldist.tables.auditing.report import Kind
-from nulldist.tables.auditing.truth import Claim, Interval
+from nulldist.tables.auditing.truth import Claim, bounded
 from nulldist.tables.cells import stored
 from nulldist.tables.verifying import quoted_figures
 
@@ -46,7 +46,7 @@ def _stored(law: str, kind: Kind, argument: Fraction) -> Interval:
     cell = stored(law, kind, argument)
     if cell is None:
         raise TableError(f"the table file has no {kind} cell of {law} at {float(argument):g}")
-    return cell.interval()
+    return bounded(cell)
 
 
 def _limit_table(law: str, kind: Kind, path: Path) -> Pairs:
@@ -65,7 +65,7 @@ def _bkr_section_6(path: Path) -> Pairs:
         ends = [
             nulldist.bkr_tail_approximation(t + side * Fraction(1, 10**40)).interval() for side in (1, -1)
         ]
-        yield entry, [(ends[0][0], ends[1][1])]
+        yield entry, [Interval.between(ends[0][0], ends[1][1])]
 
 
 def _l1_critical_values(path: Path) -> Pairs:
@@ -76,12 +76,15 @@ def _l1_critical_values(path: Path) -> Pairs:
 
 def _l1_levels(path: Path) -> Pairs:
     """The real level of the test that rejects when L_n/√n reaches the limit law's 5% point."""
-    points = _stored("l1", "critical", _FIVE_PERCENT)
+    points = _stored("l1", "critical", _FIVE_PERCENT)[:2]
     sheet = _sheet(path)
     for row in sheet.body():
         n = int(row.cells[0])
         high, low = (finite_law("l1", n).pvalue(float(point) * n**1.5, exact=True) for point in points)
-        yield Entry(Fraction(n), sheet.numeral(row, 1) or "", "level", row.line, n), [(low, high)]
+        yield (
+            Entry(Fraction(n), sheet.numeral(row, 1) or "", "level", row.line, n),
+            [Interval.between(low, high)],
+        )
 
 
 def _one_sided_critical_values(path: Path) -> Pairs:

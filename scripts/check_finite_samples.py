@@ -115,7 +115,7 @@ def _simulated_tails(name: str, n: int, values: np.ndarray, size: int, seed: int
 
 
 @main.command()
-@click.option("--size", default=20_000_000, help="Sign vectors for each simulated row.")
+@click.option("--size", default=10_000_000, help="Sign vectors for each simulated row.")
 @click.option("--seed", default=2000)
 def errors(size: int, seed: int) -> None:
     """Past the exact range: real less nominal level, and in brackets the stated error. A Markdown table."""

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy import stats
 
-from benchmarks.timing import Row, best_times
+from benchmarks.timing import Row, best_times, peak_megabytes
 from check_finite_samples import fresh_rank_statistics, sign_statistics
+from nulldist.exact import one_sided_law
 from nulldist.exact.registry import FAMILIES, finite_law
 
 _DRAWS = 100_000
@@ -30,6 +32,11 @@ def _hodges_by_scipy(n: int, h: np.ndarray) -> np.ndarray:
     return 2 * h * stats.binom.pmf((n + h) // 2 + terms * h, n, 0.5).sum(axis=0)
 
 
+def _one_sided_afresh(n: int, m: int, s: int) -> float:
+    one_sided_law._parts.cache_clear()
+    return FAMILIES["one_sided"].compute(n, m).pvalue(s)
+
+
 def _one_sided_by_integers(n: int, m: int, s: int) -> float:
     """Theorem 2.2, with F's first sum kept as a running total."""
     outer, tails = 0, {}
@@ -37,6 +44,22 @@ def _one_sided_by_integers(n: int, m: int, s: int) -> float:
         tails[x] = 2 * outer + (2 * x - m + 1) * math.comb(m, x)
         outer += math.comb(m, x)
     return sum(tails.get(s - y, 2**m * (s - y < m)) * math.comb(n - m, y) for y in range(n - m + 1)) / 2**n
+
+
+def _afresh(name: str, n: int) -> None:
+    one_sided_law._parts.cache_clear()
+    family = FAMILIES[name]
+    family.compute(*((n, n // 2) if family.takes_m else (n,))).critical(0.05)
+
+
+def _growth(name: str, n: int, time_power: int, memory_power: int) -> Iterator[Row]:
+    """Ten times the n, against the powers of n that the method's work and storage have."""
+    calls = [partial(_afresh, name, size) for size in (10 * n, n)]
+    task, peer = f"exact {name}({10 * n:,}) from nothing", f"the same at n = {n:,}"
+    ours, theirs = best_times(*calls, repeats=3)
+    yield Row(task, peer, ours, theirs, 10.0**time_power, note=f"work grows like n^{time_power}")
+    ours, theirs = map(peak_megabytes, calls)
+    yield Row(task, peer, ours, theirs, 10.0**memory_power, "MB", f"storage grows like n^{memory_power}")
 
 
 def rows() -> Iterator[Row]:
@@ -50,7 +73,7 @@ def rows() -> Iterator[Row]:
     yield Row("hodges(10⁷), 10⁴ p-values", "(3.4) on scipy.stats.binom", ours, theirs)
 
     ours, theirs = best_times(
-        lambda: FAMILIES["one_sided"].compute(10**4, 5000).pvalue(5150),
+        lambda: _one_sided_afresh(10**4, 5000, 5150),
         lambda: _one_sided_by_integers(10**4, 5000, 5150),
         repeats=2,
     )
@@ -61,3 +84,8 @@ def rows() -> Iterator[Row]:
         lambda: list(fresh_rank_statistics(50, _DRAWS, np.random.default_rng(0))),
     )
     yield Row("bkr(50), 5% point, table already read", "10⁵ permutations, NumPy", ours, theirs)
+
+    yield from _growth("hodges", 10**6, 1, 1)
+    yield from _growth("one_sided", 10**4, 1, 1)
+    yield from _growth("l1", 25, 5, 4)
+    yield from _growth("oja_nyblom_u", 12, 6, 5)

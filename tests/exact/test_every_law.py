@@ -110,14 +110,30 @@ def test_every_size_gets_an_answer(name, alpha):
         assert critical.note
 
 
-@pytest.mark.parametrize(("name", "n"), [("hodges", 10**5), ("hodges", 10**8 + 1), ("one_sided", 10**5)])
-def test_stated_error_of_the_limit_covers_the_true_one(name, n):
-    limit, truth = LimitLaw(FAMILIES[name], *sizes(name, n)), finite_law(name, *sizes(name, n))
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [
+        *[("hodges", (10**5,)), ("hodges", (10**8 + 1,)), ("l1", (251,)), ("oja_nyblom_u", (121,))],
+        *[("one_sided", (10**5, m)) for m in (0, 1, 300, 40_000, 10**5)],
+    ],
+)
+def test_stated_error_of_the_limit_covers_the_true_one(name, size):
+    limit, truth = LimitLaw(FAMILIES[name], *size), FAMILIES[name].compute(*size)
     for alpha in (0.9, 0.5, 0.05, 1e-3, 1e-6, 1e-20):
         atom = truth.critical(alpha).value
-        x = np.array([atom, atom + 0.001])
+        x = np.array([atom, atom * (1 + 1e-9)])
         error = np.abs(limit.pvalue(x) - truth.pvalue(x)).max()
-        assert error < limit.accuracy(atom).error < 50 * error
+        assert error < limit.accuracy(atom).error < (4 if alpha > 1e-6 else 50) * error
+
+
+@pytest.mark.parametrize(("name", "n"), [("hodges", 5001), ("l1", 129), ("l1", 130), ("one_sided", 5000)])
+def test_the_limits_critical_value_is_an_atom(name, n):
+    limit, truth = LimitLaw(FAMILIES[name], *sizes(name, n)), finite_law(name, *sizes(name, n))
+    for alpha in (0.5, 0.1, 0.05, 0.01):
+        critical, step = limit.critical(alpha), FAMILIES[name].step(n)
+        assert type(critical.value) is int
+        assert truth.pmf(critical.value) > 0
+        assert limit.pvalue(critical.value) == critical.level <= alpha < limit.pvalue(critical.value - step)
 
 
 @every

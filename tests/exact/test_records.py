@@ -2,10 +2,12 @@
 
 import json
 import math
+from fractions import Fraction
 
 import mpmath
 import pytest
 
+import nulldist as nd
 from nulldist.cli.finite import critical_records, pvalue_records
 
 
@@ -30,7 +32,7 @@ def test_exact_critical_values_and_no_rejection():
 def test_approximations_state_their_error(name, method, key):
     (critical,) = critical_records(name, ["0.05"], 500)
     (pvalue,) = pvalue_records(name, [repr(critical["value"])], 500)
-    assert pvalue["value"] == pytest.approx(0.05)
+    assert pvalue["value"] == critical["level"] == pytest.approx(0.05, rel=0.003)
     for record in json.loads(json.dumps([critical, pvalue], allow_nan=False)):
         assert record["method"] == method
         assert 0 < record[key] < 1e-3
@@ -72,6 +74,22 @@ def test_digits():
         pvalue_records("bkr", ["0.001"], 50, None, 30)
     with pytest.raises(ValueError, match="does not settle"):
         pvalue_records("hodges", ["3000"], 10**6, None, 30)
+
+
+def test_no_error_or_digits_are_claimed_where_a_limit_underflows():
+    (record,) = pvalue_records("hodges", ["3e9"], 10**12)
+    assert "error" not in record
+    assert "not known" in record["note"]
+    with pytest.raises(ValueError, match="does not settle"):
+        pvalue_records("hoeffding", ["0.01"], 10**18, None, 5)
+
+
+def test_an_underflowing_level_is_kept_as_typed():
+    (record,) = critical_records("hodges", ["1e-999"], 10**4)
+    assert record["alpha"] == "1e-999"
+    assert "too small for a float" in record["note"]
+    at, below = nd.exact.hodges(10**4).pvalue([record["value"], record["value"] - 2], exact=True)
+    assert at <= Fraction("1e-999") < below
 
 
 def test_an_underflowing_pvalue_keeps_its_size():

@@ -1,6 +1,7 @@
 """The answers of `critical` and `pvalue` for a given sample size, as records ready for JSON."""
 
 import math
+import sys
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
@@ -30,7 +31,10 @@ def critical_records(
         value = details.pop("value")
         if digits is not None and (fraction := law._critical_fraction(level, digits)) is not None:
             value = _decimal(fraction, digits)
-        records.append(_record(law, {"alpha": float(level), "value": value}, details))
+        too_small = level < sys.float_info.min
+        if too_small and value is not None:
+            details["note"] = "the attained level is too small for a float"
+        records.append(_record(law, {"alpha": alpha if too_small else float(level), "value": value}, details))
     return records
 
 
@@ -88,12 +92,14 @@ def _pvalue_digits(law: FiniteLaw, x: float, log_value: float, digits: int) -> s
         return "0"
     if law.method == "exact" and law.n <= law._largest_fraction_n:
         return _decimal(law.pvalue(x, exact=True), digits)
-    error = _FLOAT_ERROR * max(1, -log_value) if law.method == "exact" else 0
+    # An approximation's digits are those of its float, unless only a logarithm is left of that.
+    is_own_float = law.method != "exact" and log_value > _LEAST_NORMAL_LOG
+    error = 0 if is_own_float else _FLOAT_ERROR * max(1, -log_value)
     low, high = (_exponential(log_value + side * error, digits) for side in (-1, 1))
     if low != high:
         raise ValueError(
-            f"past n = {law._largest_fraction_n:,} the p-value of {law.name} is a float, "
-            f"which does not settle {digits} digits; ask for fewer"
+            f"at n = {law.n:,} the p-value of {law.name} comes from a float, "
+            f"which does not settle {digits} digits; ask for fewer, or leave out --digits"
         )
     return low
 

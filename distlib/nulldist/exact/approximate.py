@@ -13,8 +13,13 @@ from nulldist.exact.law import Accuracy, Critical, Family, FiniteLaw, Relation, 
 from nulldist.tables.store import read_group
 
 _LEAST_POSITIVE = math.ulp(0.0)
-# The limit's error is taken at its worst over the levels within this factor, in odds, of the one asked for.
-_NEIGHBOURHOOD = 2.6
+_LEAST_LEVEL = 1e-300
+_LARGEST_WHOLE_FLOAT = 2**53
+# The stated error is this many times the measured one, for the terms of higher order in 1/n.
+_MARGIN = 1.3
+_SHARE_OF_NEIGHBOURS = 0.3
+# The one-sided statistic lies about 1/2 below its limit from this m on, however small m/n is.
+_FEW_WALKERS = 8
 # Fewer outcomes than this in a tail show the end of the range rather than a trend in n.
 _FEWEST_OUTCOMES = 1e4
 _ONLY_THE_TOP = "only the greatest value is sure to have a level this small; its level is exact"
@@ -33,7 +38,9 @@ class ApproximateLaw(FiniteLaw):
 
     def __init__(self, family: Family, n: int, m: int | None = None) -> None:
         super().__init__(family, n, m)
-        self._top, self._log_top = family.top(*self._sizes)
+        self._greatest, self._log_top = family.top(*self._sizes)
+        # The greatest value may be an integer too large for NumPy.
+        self._top = float(self._greatest)
 
     @cached_property
     def _limit(self) -> Any:
@@ -90,7 +97,7 @@ class ApproximateLaw(FiniteLaw):
         if log_ratio(alpha.numerator, alpha.denominator) < self._log_top:
             return self._no_rejection()
         lower = float(1 - alpha)
-        if min(float(alpha), lower) < 1e-300:
+        if min(float(alpha), lower) < _LEAST_LEVEL:
             raise ValueError(
                 f"past n = {self._family.largest_exact_n:,}, alpha must be 1e-300 or more from 0 and 1"
             )
@@ -98,7 +105,7 @@ class ApproximateLaw(FiniteLaw):
             float(self._limit.ppf(lower) if lower < 0.5 else self._limit.isf(float(alpha)))
         )
         if value >= self._top:
-            return Critical(self._top, math.exp(self._log_top), self.method, note=_ONLY_THE_TOP)
+            return Critical(self._greatest, math.exp(self._log_top), self.method, note=_ONLY_THE_TOP)
         level = min(float(self.pvalue(value)), float(alpha))
         return Critical(value, level, **vars(self._accuracy(level)))
 
@@ -112,13 +119,19 @@ class LimitLaw(ApproximateLaw):
         return self._family.to_limit(x, self.n)
 
     def _value_at(self, y: float) -> float:
-        return self._family.from_limit(y, self.n)
+        value = self._family.from_limit(y, self.n)
+        if self._family.step is None or value > _LARGEST_WHOLE_FLOAT:
+            return value
+        whole = math.ceil(value)
+        return whole + (self._greatest - whole) % self._family.step(self.n)
 
     def _moments(self) -> tuple[float, float]:
         unit = self._family.factor * self.n**self._family.power
-        return self._value_at(float(self._limit.mean())), float(self._limit.var()) / unit**2
+        return self._family.from_limit(float(self._limit.mean()), self.n), float(self._limit.var()) / unit**2
 
     def _accuracy(self, p: float) -> Accuracy:
+        if p < _LEAST_LEVEL:
+            return Accuracy("limit", note="this far out in the tail the limit's error is not known")
         sizes, log_odds, misfits = self._misfits
         rate = "1/n" if self._family.error_rate == 1 else "1/√n"
         note = (
@@ -127,34 +140,31 @@ class LimitLaw(ApproximateLaw):
         if p >= 1:
             return Accuracy("limit", error=0.0, note=note)
         asked = math.log(p / (1 - p))
-        nearest = log_odds[np.abs(log_odds - asked).argmin()]
-        misfit = misfits[np.abs(log_odds - nearest) <= math.log(_NEIGHBOURHOOD)].max()
-        if not log_odds.min() - 1 < asked < log_odds.max() + 1:
-            # The first correction to the log of a tail grows like the square of that log.
-            misfit *= max((asked / nearest) ** 2, 1)
+        nearest = min(max(asked, log_odds[0]), log_odds[-1])
+        # Where the leading term changes sign the next one counts, so the levels around set a floor.
+        floor = _SHARE_OF_NEIGHBOURS * np.interp(nearest + np.array([-1, 1]), log_odds, misfits).max()
+        misfit = _MARGIN * max(np.interp(nearest, log_odds, misfits), floor)
+        # The first correction to the log of a tail grows like the square of that log.
+        misfit *= (asked / nearest) ** 2 if asked != nearest else 1
+        if abs(asked - nearest) > 1:
             note += "; this far out in the tail it is extrapolated"
         return Accuracy("limit", error=min(p, 1 - p) * math.expm1(min(misfit, math.log(2))), note=note)
 
     @cached_property
     def _misfits(self) -> tuple[str, np.ndarray, np.ndarray]:
-        """Log odds of the limit's tail on both sides of stored atoms, and their errors scaled to this n."""
+        """Increasing log odds, and the limit's worst error in them at the stored atoms, scaled to this n."""
         table = read_group(f"/exact/{self.name}/critical").arrays
-        sizes = table["n"][-2:].tolist()
-        log_odds, misfits = [], []
+        sizes, alphas = table["n"][-2:].tolist(), table["alpha"]
+        misfits = []
         for row, size in enumerate(sizes, start=-2):
-            m = None if self.m is None else round(self.m / self.n * size)
+            m = None if self.m is None else max(round(self.m / self.n * size), min(self.m, _FEW_WALKERS))
             cell = row if m is None else (row, m)
-            level = table["level"][cell]
-            usable = np.minimum(level, 1 - level) >= _FEWEST_OUTCOMES * 0.5**size
-            for column in ("value", "previous"):
-                y = self._family.to_limit(table[column][cell][usable], size)
-                limit = limit_law(self._family, size, m)
-                log_odds.append(limit.logsf(y) - limit.logcdf(y))
-                true = np.log(level[usable] / (1 - level[usable]))
-                misfits.append(np.abs(log_odds[-1] - true) * (size / self.n) ** self._family.error_rate)
-        finite = np.isfinite(np.concatenate(misfits))
-        return (
-            " and ".join(map(str, sizes)),
-            np.concatenate(log_odds)[finite],
-            np.concatenate(misfits)[finite],
-        )
+            level, limit = table["level"][cell], limit_law(self._family, size, m)
+            level = np.where(np.minimum(level, 1 - level) >= _FEWEST_OUTCOMES * 0.5**size, level, np.nan)
+            # The level holds from just above one atom to the next, so the error is worst at these ends.
+            y = self._family.to_limit(np.array([table["value"][cell], table["previous"][cell]]), size)
+            misfit = np.abs(limit.logsf(y) - limit.logcdf(y) - np.log(level / (1 - level)))
+            misfits.append(misfit * (size / self.n) ** self._family.error_rate)
+        worst = np.max(misfits, axis=(0, 1))
+        usable = np.isfinite(worst)
+        return " and ".join(map(str, sizes)), np.log(alphas / (1 - alphas))[usable][::-1], worst[usable][::-1]

@@ -21,6 +21,7 @@ _DEGREE = 4
 # The outer slopes are taken over this many levels, about a decade, to steady them.
 _SLOPE_SPAN = 6
 _EXTRAPOLATED = "below 1e-5 the tail is extrapolated from the simulation, and no error is known"
+_NEAR_ONE = "; above 0.9999 the p-value is extrapolated, and may be off by up to 1e-4"
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,8 @@ class CorrectedLaw(ApproximateLaw):
         errors = np.sqrt(fit.covariances @ powers @ powers) / _quantile_per_probability(
             fit.levels, self._quantiles
         )
-        return Accuracy("simulated", float(np.interp(-p, -fit.levels, errors)), note=fit.description)
+        note = fit.description + (_NEAR_ONE if 1 - p < (1 - fit.levels[0]) * 0.99 else "")
+        return Accuracy("simulated", float(np.interp(-p, -fit.levels, errors)), note=note)
 
     def _moments(self) -> tuple[float, float]:
         return float(self._exact_moments[0]), float(self._exact_moments[1])

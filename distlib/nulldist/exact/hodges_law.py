@@ -99,4 +99,5 @@ HODGES = Family(
     top=lambda n: (n, log_half_plane(n)),
     power=-0.5,
     error_rate=0.5,
+    step=lambda n: 2,
 )

@@ -71,6 +71,8 @@ class Family:
     centre: float = 0.0
     # The limit's error falls like n to the minus this.
     error_rate: float = 1.0
+    # For a statistic with integer values, their spacing at n.
+    step: Callable[[int], int] | None = None
 
     def to_limit(self, x: Any, n: Any) -> Any:
         """The statistic on its limit law's scale."""

@@ -119,4 +119,5 @@ ONE_SIDED = Family(
     factor=2.0,
     centre=0.5,
     error_rate=0.5,
+    step=lambda n: 1,
 )

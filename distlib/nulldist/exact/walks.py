@@ -84,6 +84,7 @@ L1: Family = Family(
     look_up=look_up_counts,
     top=lambda n: ((n * n + 1) // 2, log_half_plane(n)),
     power=-1.5,
+    step=lambda n: 2 if n % 2 else 4,
 )
 
 OJA_NYBLOM_U: Family = Family(

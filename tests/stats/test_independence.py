@@ -216,3 +216,20 @@ def test_interval_covers_the_true_value():
         interval = nd.bkr_interval(u, 2 * w / (1 + a + np.sqrt((1 + a) ** 2 - 4 * a * w)))
         covered += interval.low < 1 / 900 < interval.high
     assert 0.91 < covered / 300 < 0.985
+
+
+def test_hmisc_value_with_ties_in_both_columns():
+    """From `hoeffd` in Hmisc 4.8.0."""
+    x, y = [1, 1, 2, 2, 2, 3, 4, 4, 5, 6, 6, 7], [2, 1, 2, 2, 4, 3, 4, 6, 4, 6, 6, 5]
+    assert 30 * nd.hoeffding_test(x, y, n_resamples=9).statistic == pytest.approx(
+        0.316761363636364, abs=1e-14
+    )
+
+
+def test_b_says_where_ties_blind_it():
+    x, y = [0, 1] * 10, [1, 0] * 10
+    blind = nd.bkr_test(x, y)
+    assert tuple(blind) == (0, 1)
+    assert "can miss a negative dependence" in blind.notes[1]
+    for test in (nd.hoeffding_test, marginal_test):
+        assert test(x, y).pvalue == pytest.approx(2 / math.comb(20, 10))

@@ -1,6 +1,7 @@
 """Gaps, the kinds of column that people pass, and bad input."""
 
 import math
+import pickle
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -34,7 +35,7 @@ GAPPED = [
 ]
 
 
-@pytest.mark.parametrize("test", TESTS)
+@pytest.mark.parametrize("test", TESTS[:-1])
 def test_gaps(test):
     clean = test(X, Y)
     for gapped in GAPPED:
@@ -58,6 +59,11 @@ def test_input_is_left_unchanged():
     assert [test(x, y) for test in TESTS[:-1]] == [test(X, Y) for test in TESTS[:-1]]
 
 
+def test_results_pickle():
+    results = [*(test(X, Y) for test in TESTS), nd.bkr_interval(X, Y), nd.pairwise_tests({"x": X, "y": Y})]
+    assert pickle.loads(pickle.dumps(results)) == results
+
+
 def test_infinity_has_a_rank_but_no_direction():
     assert nd.bkr_test([*X[:-1], math.inf], Y) == nd.bkr_test(X, Y)
     with pytest.raises(ValueError, match="infinite"):
@@ -77,6 +83,10 @@ def test_infinity_has_a_rank_but_no_direction():
         (list("abcdefgh"), Y, {}, TypeError, "real numbers, not text"),
         (np.array(X) * 1j, Y, {}, TypeError, "real numbers"),
         ([10**400, *X[1:]], Y, {}, ValueError, "too large"),
+        ([Decimal("1e999999999"), *X[1:]], Y, {}, ValueError, "too large"),
+        (range(10**18), Y, {}, ValueError, "x is too long"),
+        (X, range(10**30), {}, ValueError, "y is too long"),
+        (np.broadcast_to(1.0, 10**12), Y, {}, ValueError, "x is too long"),
         (X, Y, {"method": "best"}, ValueError, "method must be"),
         (X, Y, {"nan_policy": "drop"}, ValueError, "nan_policy must be"),
         (X, Y, {"n_resamples": 10**18}, ValueError, "n_resamples must"),
@@ -120,6 +130,8 @@ LONG = np.arange(200_000)
         (lambda: nd.bkr_combined_test(np.eye(3), b=0), "b must be positive"),
         (lambda: nd.bkr_interval(X, Y, 95), "0.95"),
         (lambda: nd.pairwise_tests({"x": X}), "at least 2 columns"),
+        (lambda: nd.pairwise_tests(dict.fromkeys(range(2001), X)), "limit is 2,000"),
+        (lambda: nd.pairwise_tests(np.broadcast_to(1.0, (10**6, 10**6))), "too many columns"),
     ],
 )
 def test_refusals_name_the_cause(call, message):

@@ -69,7 +69,8 @@ def test_small_samples_count_every_permutation(test, tied):
 
 def test_other_dimensions():
     pair, five = sample(30, False, 2), sample(30, True, 5)
-    assert nd.bkr_mobius_test(pair).statistic == pytest.approx(nd.bkr_test(*pair.T).statistic)
+    assert nd.bkr_mobius_test(pair) == nd.bkr_joint_test(pair) == nd.bkr_test(*pair.T)
+    assert nd.bkr_mobius_test(pair).statistic == pytest.approx(joint(pair))
     assert nd.bkr_joint_test(five, n_resamples=9).statistic == pytest.approx(joint(five))
 
 
@@ -91,3 +92,4 @@ def test_limit_agrees_with_permuting(test, tied):
 def test_plain_limit():
     result = nd.bkr_mobius_test(sample(50, False), method="limit")
     assert result.pvalue == nd.bkr_mobius(3).sf(50 * result.statistic)
+    assert "rejects too often" in result.notes[0]

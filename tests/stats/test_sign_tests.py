@@ -262,3 +262,34 @@ def test_many_tied_lines_fall_back_on_the_continuous_law():
     result = nd.hodges_test(x, y)
     assert result.method == "conservative exact"
     assert result.pvalue == nd.exact.hodges(result.n).pvalue(result.statistic)
+
+
+def test_one_heavy_line_among_many_is_still_flipped():
+    x, y = np.random.default_rng(8).normal(size=(2, 25_000))
+    y[1500:] = 0
+    assert nd.l1_test(x, y, n_resamples=9).method == "conditional sign-flip permutation"
+
+
+@pytest.mark.parametrize("test", AFFINE_TESTS[:3])
+def test_level_over_every_sign_pattern_with_one_tie(test):
+    """The tied pair gets the law without ties on one side, and the conditional law on opposite sides."""
+    x, y = np.array([-4, -3, -2, -1, 0, 1, 2, 3, 4, 8]), np.array([1] * 9 + [2])
+    flips = (np.array([1, *rest]) for rest in itertools.product([1, -1], repeat=9))
+    results = [test(signs * x, signs * y) for signs in flips]
+    pvalues = np.array([result.pvalue for result in results])
+    assert {result.method for result in results} == {"exact", "conditional sign-flip permutation"}
+    assert all(np.mean(pvalues <= p) <= p + 1e-12 for p in np.unique(pvalues[pvalues < 0.2]))
+
+
+def test_an_odd_number_of_equal_groups_gets_a_warning():
+    def warned(angles):
+        return "odd" in " ".join(nd.hodges_ajne_test(angles, True, [9] * len(angles)).notes)
+
+    assert warned(np.round(np.arange(7) * 360 / 7, 2) + 20)
+    assert not any(map(warned, [np.arange(6) * 60, np.arange(8) * 45, [10, 50, 200]]))
+
+
+def test_the_limit_is_that_of_the_score_itself():
+    """At two points every score is a multiple of Blumen's."""
+    result = nd.score_test([1, 2], [2, 1], lambda u: 1 - 2 * u, method="limit")
+    assert result.pvalue == pytest.approx(float(nd.oja_nyblom_u.precise.sf(1).value), rel=1e-9)

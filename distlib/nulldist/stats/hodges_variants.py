@@ -76,8 +76,23 @@ def hodges_ajne_test(
         raise ValueError("counts must add up to at most 10^15")
     require_points(int(times.sum()), SMALLEST_N, sample.notes)
     seen = as_shown(sample.columns[0][times > 0])
-    lines = directions.lines_of_angles(seen, 180.0 if degrees else math.pi, times[times > 0])
+    half_turn = 180.0 if degrees else math.pi
+    lines = directions.lines_of_angles(seen, half_turn, times[times > 0])
     notes = sample.notes
+    if _in_odd_groups(seen / (2 * half_turn), lines):
+        notes += (
+            f"the angles fall in {len(lines.sizes)} equal groups; as that is odd, no half circle holds half "
+            "of the groups, and the test rejects uniform angles too often",
+        )
     if not degrees and np.abs(seen).max() > 8 * math.pi:
         notes += ("the angles were read as radians, though some are past four turns",)
     return run_sign_test(known_test("hodges", lines.n), lines, options, notes)
+
+
+def _in_odd_groups(turns: np.ndarray, lines: directions.Lines) -> bool:
+    """Whether repeated angles fill an odd number of equal groups, as the days of the week do."""
+    groups = len(lines.sizes)
+    if groups % 2 == 0 or not 3 <= groups < lines.n:
+        return False
+    steps = (turns - turns[0]) * groups
+    return bool(np.abs(steps - np.rint(steps)).max() < 0.01)

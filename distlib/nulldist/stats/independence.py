@@ -16,6 +16,10 @@ from nulldist.stats.result import Tail, TestResult, conclude, finite_tail, limit
 from nulldist.stats.tied_limit import is_dense, tied_limit
 
 TIES_NOTE = "there are tied values, so the p-value is conditional on the margins"
+_BLIND_NOTE = (
+    "many points hold a column's greatest value, where T_n is 0, so B_n can miss a negative dependence; "
+    "D_n and the variant over the marginals do not"
+)
 # From here on a limit law holds its level to within the error of 9,999 resamples.
 _LIMIT_FROM = 500
 _WORK_PER_POINT = 150
@@ -39,7 +43,7 @@ def hoeffding_test(
     (1.0, True)
     """
     options = read_options(method, rng, n_resamples)
-    return _run(pair_statistics.HOEFFDING, read_sample(nan_policy, x=x, y=y), options)
+    return run_pair_test(pair_statistics.HOEFFDING, read_sample(nan_policy, x=x, y=y), options)
 
 
 def bkr_test(
@@ -60,7 +64,7 @@ def bkr_test(
     options = read_options(method, rng, n_resamples)
     if measure not in tuple(_MEASURES):
         raise ValueError(f"measure must be 'joint' or 'marginals', not {measure!r}")
-    return _run(_MEASURES[measure], read_sample(nan_policy, x=x, y=y), options)
+    return run_pair_test(_MEASURES[measure], read_sample(nan_policy, x=x, y=y), options)
 
 
 def bkr_sup_test(
@@ -74,7 +78,7 @@ def bkr_sup_test(
 ) -> TestResult:
     """The test of independence by A_n = sup |T_n|. Its limit law is unknown, so it always permutes."""
     options = read_options(method, rng, n_resamples)
-    return _run(pair_statistics.SUP, read_sample(nan_policy, x=x, y=y), options)
+    return run_pair_test(pair_statistics.SUP, read_sample(nan_policy, x=x, y=y), options)
 
 
 def pairwise_tests(
@@ -108,11 +112,11 @@ def pairwise_tests(
         except ValueError as error:
             results[first, second] = undefined(statistic.symbol, sample.n, str(error))
         else:
-            results[first, second] = _run(statistic, sample, options)
+            results[first, second] = run_pair_test(statistic, sample, options)
     return results
 
 
-def _run(statistic: PairStatistic, sample: Sample, options: Options) -> TestResult:
+def run_pair_test(statistic: PairStatistic, sample: Sample, options: Options) -> TestResult:
     if sample.propagates:
         return undefined(statistic.symbol, sample.n)
     sample.require(statistic.smallest_n)
@@ -124,8 +128,14 @@ def _run(statistic: PairStatistic, sample: Sample, options: Options) -> TestResu
     observed = statistic.value(seen)
     tail = _tail(statistic, seen.x, seen.y, observed, options)
     if seen.x.tied or seen.y.tied:
+        if statistic is pair_statistics.BKR and _piles_at_top(seen.x, seen.y):
+            tail = tail.noting(_BLIND_NOTE)
         tail = tail.conditional(TIES_NOTE)
     return conclude(statistic.symbol, observed, sample.n, tail, sample.notes)
+
+
+def _piles_at_top(x: Margin, y: Margin) -> bool:
+    return x.tied and y.tied and 2 * (x.counts[-1] + y.counts[-1]) > x.n
 
 
 def _tail(statistic: PairStatistic, x: Margin, y: Margin, observed: float, options: Options) -> Tail:

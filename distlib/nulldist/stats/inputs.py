@@ -1,7 +1,8 @@
 """Reading the columns of a sample, with errors that name the cause."""
 
+import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -9,6 +10,9 @@ from typing import Any
 import numpy as np
 
 from nulldist.stats.result import counted
+
+_MOST_POINTS = 10**9
+_MOST_COLUMNS = 2000
 
 
 @dataclass(frozen=True)
@@ -79,15 +83,18 @@ def read_frame(data: Any) -> dict[Any, Column]:
     elif hasattr(data, "columns"):
         items = [(label, data[label]) for label in data.columns]
     else:
+        _require_length("data", data)
         try:
             table = np.asanyarray(data)
         except ValueError:
             raise ValueError("the rows of data have unequal lengths") from None
         if table.ndim != 2:
             raise ValueError(f"data must have a row for each point, not the shape {table.shape}")
-        if table.shape[1] > max(table.shape[0], 1000):
-            raise ValueError(f"data has the shape {table.shape}; transpose it, so that a row is a point")
+        if table.shape[1] > min(max(table.shape[0], 1000), _MOST_COLUMNS):
+            raise ValueError(f"data has too many columns for its shape {table.shape}; a row must be a point")
         items = list(enumerate(table.T))
+    if len(items) > _MOST_COLUMNS:
+        raise ValueError(f"data has {len(items):,} columns, and the limit is {_MOST_COLUMNS:,}")
     columns = {label: read_column(f"column {label!r}", given) for label, given in items}
     if len(columns) < len(items):
         raise ValueError("two columns of data have the same name")
@@ -126,6 +133,7 @@ def require_equal_lengths(columns: list[Column]) -> None:
 
 
 def read_column(name: str, given: Any) -> Column:
+    _require_length(name, given)
     try:
         values = np.asarray(given)
     except ValueError:
@@ -169,9 +177,24 @@ def _read_object(name: str, item: Any) -> float:
     if not isinstance(item, numbers.Real | Decimal | np.bool_):
         raise TypeError(f"{name} must hold real numbers, not {repr(item)[:40]}")
     try:
-        return float(item)
+        value = float(item)
     except OverflowError:
-        raise ValueError(f"{name} holds a number too large for a float") from None
+        value = math.inf
+    if math.isinf(value) and item != value:
+        raise ValueError(f"{name} holds a number too large for a float")
+    return value
+
+
+def _require_length(name: str, given: Any) -> None:
+    """Before any conversion: a range or a broadcast array can be far longer than memory."""
+    try:
+        too_long = isinstance(given, Sized) and len(given) > _MOST_POINTS
+    except OverflowError:
+        too_long = True
+    except TypeError:  # An array of no dimensions.
+        return
+    if too_long:
+        raise ValueError(f"{name} is too long: the limit is {_MOST_POINTS:,} points")
 
 
 def _label(given: Any, default: str) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from nulldist.stats import resampling
 from nulldist.stats.arrangements import Margin, Points, rank
-from nulldist.stats.independence import TIES_NOTE
+from nulldist.stats.independence import TIES_NOTE, run_pair_test
 from nulldist.stats.inputs import join, read_frame, read_number
 from nulldist.stats.pair_statistics import BKR, mobius_mean
 from nulldist.stats.resampling import Options, Seed, read_options
@@ -24,8 +24,10 @@ _MOST_COLUMNS = 20
 _MOST_PAIRINGS = 20_000
 _MOST_COMPARISONS = 3e10
 _WORK_PER_COMPARISON = 2.0
-# B′_n nears its limit like 2^d/n.
+# "auto" takes the limit from n = 50 · 2^d. The variance of nB′_n exceeds the limit's by a share of about
+# 3^d/n, so up to n = 50 · 3^d the result carries a warning.
 _LIMIT_FROM_PER_ORTHANT = 50
+_EARLY_NOTE = "at this n the limit law rejects too often; method 'permutation' holds the level"
 
 # Columns of codes, each with a row for each arrangement.
 Codes = list[np.ndarray]
@@ -49,7 +51,7 @@ def bkr_joint_test(
     rng: Seed = None,
     n_resamples: int | None = None,
 ) -> TestResult:
-    """The test of mutual independence by the m-dimensional B_n = ∫ T_n² dS_n, which always permutes."""
+    """The test of mutual independence by the m-dimensional B_n = ∫ T_n² dS_n. For m > 2 it permutes."""
     return _run(lambda d: _Statistic("B_n", _joint), data, nan_policy, read_options(method, rng, n_resamples))
 
 
@@ -139,6 +141,8 @@ def _run(choose: Callable[[int], _Statistic], data: Any, nan_policy: str, option
     if d > _MOST_COLUMNS:
         raise ValueError(f"data has {d} columns, and the limit is {_MOST_COLUMNS}; a row must be a point")
     statistic = choose(d)
+    if d == 2:  # Both B_n and B′_n are then the bivariate B_n, whose laws are known.
+        return run_pair_test(BKR, sample, options)
     if sample.propagates:
         return undefined(statistic.symbol, n)
     sample.require(2)
@@ -153,6 +157,8 @@ def _run(choose: Callable[[int], _Statistic], data: Any, nan_policy: str, option
     observed = float(statistic.values(margins, [column[order][None] for column in codes])[0])
     if by_limit:
         tail = _limit(statistic, margins, n**statistic.power * observed, options.method)
+        if n < _LIMIT_FROM_PER_ORTHANT * 3**d:
+            tail = tail.noting(_EARLY_NOTE)
     else:
         tail = _permuted(statistic, margins, observed, options, work)
     if any(margin.tied for margin in margins):

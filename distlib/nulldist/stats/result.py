@@ -1,6 +1,7 @@
 """What a test returns, and the p-values that come from a law."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -33,9 +34,10 @@ class TestResult:
 
     `symbol` names the statistic's scale, and `n` counts the points that were used. `method` is "exact",
     "simulated" (the finite-n law), "limit", "permutation" or "sign-flip permutation". Under ties it starts
-    with "conditional", or with "conservative" where the law without ties stands in. `standard_error` is
-    that of a simulated or resampled p-value, and 0 where every case was counted. `error` estimates how far
-    a limit law is from the truth, where that is known. `notes` say what was dropped or tied.
+    with "conditional", or with "conservative" where the law without ties stands in. It is "none" where gaps
+    make the result NaN. `standard_error` is that of a simulated or resampled p-value, and 0 where every
+    case was counted. `error` estimates how far a limit law is from the truth, where that is known. `notes`
+    say what was dropped or tied.
     """
 
     __test__ = False  # Keeps pytest from collecting the class in users' test modules.
@@ -55,7 +57,7 @@ class TestResult:
 
 def conclude(symbol: str, statistic: float, n: int, tail: Tail, notes: Iterable[str]) -> TestResult:
     every = [*notes, *tail.notes]
-    if tail.pvalue == 0:
+    if tail.pvalue < sys.float_info.min:
         every.append("the p-value is too small for a float")
     return TestResult(
         statistic, tail.pvalue, tail.method, n, symbol, tail.standard_error, tail.error, tuple(every)

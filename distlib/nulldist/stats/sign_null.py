@@ -7,16 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nulldist.stats.directions import Lines
-from nulldist.stats.resampling import Options, batches, enumerated_tail, reaches, sampled_tail
+from nulldist.stats.resampling import Options, batches, enumerated_tail, is_quick, reaches, sampled_tail
 from nulldist.stats.result import Tail, TestResult, conclude, counted
-from nulldist.stats.sign_statistics import Kernel
+from nulldist.stats.sign_statistics import MATRIX_LINES, Kernel
 
 _FLIPS = "sign-flip permutation"
 _MOST_PATTERNS = 2**17
 _MOST_ENUMERATED_POINTS = 1000  # 2ⁿ must fit a float.
-_MOST_LINES_TO_FLIP = 1000
-_MOST_POINTS_TO_FLIP = 20_000
+_FEW_LINES = 1000
+# Among many lines, ties matter only if one line holds more than this share of the points.
+_HEAVY_SHARE = 0.01
 _WORK_PER_LINE = 100
+
+UntiedLaw = Callable[[float, str], Tail | None]
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,18 @@ class SignTest:
 
     symbol: str
     kernel: Callable[[np.ndarray], Kernel]
-    law: Callable[[float, str], Tail | None]
+    law: UntiedLaw
     unit: float = 1.0
     # Ties only take candidates from a maximum, so the law without ties bounds its p-value.
     is_maximum: bool = False
     # The first entry of the lines is a pool of points whose order does not matter.
     has_pool: bool = False
+    # The kernel is `score_kernel`, which among many lines works on the points.
+    has_score: bool = False
+
+    def width(self, sizes: np.ndarray) -> int:
+        """The numbers that one sign pattern holds."""
+        return int(sizes.sum()) if self.has_score and len(sizes) > MATRIX_LINES else len(sizes)
 
 
 def run_sign_test(test: SignTest, lines: Lines, options: Options, notes: tuple[str, ...]) -> TestResult:
@@ -44,17 +53,17 @@ def run_sign_test(test: SignTest, lines: Lines, options: Options, notes: tuple[s
 def _tail(test: SignTest, lines: Lines, observed: float, options: Options) -> Tail:
     sizes, nets = lines.sizes[int(test.has_pool) :], lines.nets[int(test.has_pool) :]
     repeats = int(sizes.sum()) - len(sizes)
-    ties = f"{counted(int(sizes[sizes > 1].sum()), 'point')} are tied in direction or opposite"
+    tied = f"{counted(int(sizes[sizes > 1].sum()), 'point')} are tied in direction"
+    ties = f"{tied} or opposite"
     # Ties on one side leave the statistic as it would be without them. Many would still cost power.
     harmless = np.array_equal(np.abs(nets), sizes) and 10 * repeats <= lines.n
-    too_many = options.method == "auto" and _too_many_to_flip(sizes)
+    too_many = options.method == "auto" and _too_many_to_flip(test, sizes)
     if options.method != "permutation" and (harmless or too_many or options.method == "limit"):
         tail = test.law(observed, options.method)
         if tail is not None and not repeats:
             return tail
         if tail is not None and harmless:
-            same = f"{counted(int(sizes[sizes > 1].sum()), 'point')} are tied in direction"
-            return tail.noting(f"{same}; every way of breaking the ties gives this result")
+            return tail.noting(f"{tied}; every way of breaking the ties gives this result")
         if tail is not None:
             tail = tail.noting(f"{ties}; the law without ties is used, which errs towards a larger p-value")
             return replace(tail, method=f"conservative {tail.method}")
@@ -62,10 +71,10 @@ def _tail(test: SignTest, lines: Lines, observed: float, options: Options) -> Ta
     return tail.conditional(f"{ties}, so the p-value is conditional on the lines") if repeats else tail
 
 
-def _too_many_to_flip(sizes: np.ndarray) -> bool:
-    """Among many lines ties matter little, unless one line is heavy; then flip while that is quick."""
-    n = sizes.sum()
-    return len(sizes) > _MOST_LINES_TO_FLIP and (20 * sizes.max() <= n or n > _MOST_POINTS_TO_FLIP)
+def _too_many_to_flip(test: SignTest, sizes: np.ndarray) -> bool:
+    if len(sizes) <= _FEW_LINES:
+        return False
+    return sizes.max() <= _HEAVY_SHARE * sizes.sum() or not is_quick(_WORK_PER_LINE * test.width(sizes))
 
 
 def _flipped_tail(test: SignTest, sizes: np.ndarray, observed: float, options: Options) -> Tail:
@@ -88,7 +97,7 @@ def _flipped_tail(test: SignTest, sizes: np.ndarray, observed: float, options: O
         best = max(best, values.max())
         return reaches(values, observed, test.unit)
 
-    width = len(sizes) if test.is_maximum or len(sizes) <= _MOST_LINES_TO_FLIP else int(sizes.sum())
+    width = test.width(sizes)
     tail = sampled_tail(_FLIPS, draw, options, width=width, work=_WORK_PER_LINE * width)
     if options.method == "auto" and test.is_maximum and best < observed:
         bound = test.law(observed, "auto")

@@ -8,7 +8,7 @@ from nulldist.exact.registry import family, finite_law
 from nulldist.stats import scores, sign_statistics
 from nulldist.stats.inputs import Sample, require_points
 from nulldist.stats.result import Tail, counted, finite_tail, limit_tail
-from nulldist.stats.sign_null import SignTest
+from nulldist.stats.sign_null import SignTest, UntiedLaw
 
 SMALLEST_N = 2
 SYMBOLS = {"hodges": "H_n", "l1": "nL_n", "blumen": "2W_φ"}
@@ -20,8 +20,13 @@ def known_test(name: str, n: int) -> SignTest:
         return SignTest(symbol, sign_statistics.hodges_kernel, law, is_maximum=True)
     if name == "l1":
         return SignTest(symbol, sign_statistics.l1_kernel, law)
-    values = scores.KNOWN_SCORES[name](np.arange(n) / n)
-    return SignTest(symbol, partial(sign_statistics.score_kernel, values), law, float(values[0]))
+    return scored_test(symbol, scores.KNOWN_SCORES[name](np.arange(n) / n), law)
+
+
+def scored_test(symbol: str, values: np.ndarray, law: UntiedLaw) -> SignTest:
+    """W_φ, where `values` holds φ(k/n)."""
+    kernel = partial(sign_statistics.score_kernel, values)
+    return SignTest(symbol, kernel, law, float(np.abs(values).max()), has_score=True)
 
 
 def family_tail(name: str, n: int, statistic: float, method: str) -> Tail:

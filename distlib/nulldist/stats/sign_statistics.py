@@ -11,7 +11,7 @@ import numpy as np
 Kernel = Callable[[np.ndarray], np.ndarray]
 
 # Up to here a product with the lines' matrix is quicker than a Fourier transform of the points.
-_MATRIX_LINES = 1000
+MATRIX_LINES = 1000
 
 
 def hodges_kernel(sizes: np.ndarray) -> Kernel:
@@ -44,7 +44,7 @@ def score_kernel(scores: np.ndarray, sizes: np.ndarray) -> Kernel:
         waves = np.fft.fft(np.repeat(nets / sizes, sizes, axis=1) * twist)
         return (waves.real**2 + waves.imag**2) @ spectrum
 
-    if len(sizes) > _MATRIX_LINES:
+    if len(sizes) > MATRIX_LINES:
         return by_transform
     matrix = _line_matrix(scores, sizes) / n
     return lambda nets: ((nets @ matrix) * nets).sum(axis=1)

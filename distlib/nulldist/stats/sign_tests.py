@@ -1,7 +1,6 @@
 """Bivariate sign tests. docs/tests-on-data.md describes the options that they share."""
 
 import math
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,14 @@ from nulldist.stats.inputs import Sample, read_number, read_sample
 from nulldist.stats.resampling import Options, Seed, read_options
 from nulldist.stats.result import Tail, TestResult, finite_tail, limit_tail, undefined
 from nulldist.stats.sign_null import SignTest, run_sign_test
-from nulldist.stats.sign_setup import SMALLEST_N, SYMBOLS, after_dropping, family_tail, known_test
+from nulldist.stats.sign_setup import (
+    SMALLEST_N,
+    SYMBOLS,
+    after_dropping,
+    family_tail,
+    known_test,
+    scored_test,
+)
 
 # Past this size an unknown score's limit law is nearer the truth than 9,999 resamples are.
 _MOST_FLIPPED_FOR_A_SCORE = 500
@@ -104,16 +110,16 @@ def score_test(
     known = scores.recognise(values)
 
     def law(statistic: float, method: str) -> Tail | None:
-        if known:
+        # Scores that agree at these n points share a finite law, but need not share a limit.
+        if known and method != "limit":
             return family_tail(known[0], lines.n, known[1] * statistic, method)
         if method == "exact" or (method == "auto" and lines.n <= _MOST_FLIPPED_FOR_A_SCORE):
             return None
-        from nulldist import score_law
+        from nulldist.laws.scores import score_law
 
         return Tail(float(score_law(phi, h=h).sf(statistic)), "limit")
 
-    test = SignTest("W_φ", partial(sign_statistics.score_kernel, values), law, float(np.abs(values).max()))
-    return run_sign_test(test, lines, options, notes)
+    return run_sign_test(scored_test("W_φ", values, law), lines, options, notes)
 
 
 def one_sided_test(

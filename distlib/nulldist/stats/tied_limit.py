@@ -25,7 +25,7 @@ def is_dense(margins: Sequence[Margin]) -> bool:
 
 def tied_limit(excess: float, parts: Sequence[tuple[float, Sequence[Margin]]], midranks: bool) -> Tail:
     """The chance of a statistic `excess` above its mean. It sums a multiple of one form for each part."""
-    from nulldist import weighted_chi2
+    from nulldist.laws.weighted import weighted_chi2
 
     weights, square_sum = [], 0.0
     for multiple, margins in parts:

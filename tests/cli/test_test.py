@@ -40,7 +40,18 @@ def data(write):
 def test_blood_pressures_as_text(capsys):
     assert main(["test", "l1", PRESSURES, "--center", "120", "80"]) == 0
     shown = capsys.readouterr().out
-    assert all(part in shown for part in ("nL_n = 101", f"{210 / 32768:.6g}", "exact", "systolic, diastolic"))
+    assert all(part in shown for part in ("nL_n = 101", f"{210 / 32768:.6g}", "exact"))
+    assert "systolic = 120, diastolic = 80" in shown
+
+
+def test_the_line_is_shown_with_its_columns(capsys, data):
+    main(["test", "daniels", data, "--columns", "b", "a", "--intercept", "1", "--slope", "-2.5"])
+    assert "a = 1 -2.5 * b" in capsys.readouterr().out
+
+
+def test_a_pvalue_past_underflow_shows_no_digits(capsys, write):
+    main(["test", "hoeffding", write("x,y\n" + "\n".join(f"{k},{k}" for k in range(500)))])
+    assert "below 1e-300\n" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

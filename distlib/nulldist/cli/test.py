@@ -106,7 +106,7 @@ def command(
     elif all_pairs:
         _print_pairs(records)
     else:
-        _print_one(records[0])
+        _print_one(records[0], given)
 
 
 def _find(typed: str) -> str:
@@ -166,8 +166,16 @@ def _run(
         yield data.names, function(first, *rest, **test.fixed, **given)
 
 
-def _print_one(record: dict[str, Any]) -> None:
-    rows = [["test", record["test"]], ["columns", ", ".join(record["columns"])], ["n", str(record["n"])]]
+def _print_one(record: dict[str, Any], given: dict[str, Any]) -> None:
+    names = record["columns"]
+    rows = [["test", record["test"]], ["columns", ", ".join(names)]]
+    # Columns in another order, or a centre left out, would test another hypothesis unseen.
+    if "center" in _TESTS[record["test"]].options:
+        centre = zip(names, given.get("center", (0, 0)), strict=True)
+        rows.append(["centre", ", ".join(f"{name} = {at:.15g}" for name, at in centre)])
+    elif "slope" in given:
+        rows.append(["line", f"{names[1]} = {given['intercept']:.15g} {given['slope']:+.15g} * {names[0]}"])
+    rows.append(["n", str(record["n"])])
     rows.append(["statistic", f"{record.get('symbol', 'B_n')} = {record['statistic']:.10g}"])
     if "pvalue" in record:
         rows += [["p-value", _pvalue(record)], ["method", record["method"]]]
@@ -184,7 +192,9 @@ def _print_pairs(records: list[dict[str, Any]]) -> None:
 
 
 def _pvalue(record: dict[str, Any]) -> str:
-    shown = "below 1e-300" if record["pvalue"] == 0 else f"{record['pvalue']:.6g}"
+    if record["pvalue"] < 1e-300:
+        return "below 1e-300"
+    shown = f"{record['pvalue']:.6g}"
     if record["standard_error"]:
         return f"{shown} (standard error {record['standard_error']:.2g})"
     return f"{shown} (estimated error {record['error']:.2g})" if record["error"] else shown

@@ -5,15 +5,17 @@ The results are saved after each block, and a run that was stopped goes on from 
 
 import csv
 import io
+from collections.abc import Callable
 from itertools import groupby
 from pathlib import Path
+from statistics import fmean
 
 import click
 from rich.console import Console
 from rich.progress import track
 
 from nulldist._files import write_atomically
-from power.studies import PRINTED_REPLICATIONS, Block, Rows, blocks
+from power.studies import AS_DESCRIBED, OTHER_BLUMEN, PRINTED_REPLICATIONS, Block, Rows, blocks
 
 FIELDS = ["block", "column", "shift", "test", "printed", "ours", "z", "replications", "seed"]
 DISAGREES_PAST = 3
@@ -54,23 +56,43 @@ def disagrees(row: dict[str, str]) -> bool:
 
 
 def report(rows: Rows) -> str:
-    """Two Markdown tables: the count for each printed table, and every cell that disagrees."""
-    lines = ["| Table | Cells compared | Root mean square of z | Disagree |", "|---|---|---|---|"]
-    for table, group in groupby(sorted(rows, key=_table), _table):
-        compared = [row for row in group if row["z"]]
-        spread = (sum(float(row["z"]) ** 2 for row in compared) / len(compared)) ** 0.5
-        lines.append(f"| {table} | {len(compared)} | {spread:.2f} | {sum(map(disagrees, compared))} |")
-    lines += ["", "| Block | Test | Column: printed, ours (z) |", "|---|---|---|"]
+    """Markdown tables: a summary by printed table, one by test, and every cell that disagrees."""
+    compared = [row for row in rows if row["z"]]
+    by_table = _summary("Table", [row for row in compared if row["test"] != OTHER_BLUMEN], _table)
+    fitting = [row for row in compared if _table(row) != AS_DESCRIBED]
+    described = [row for row in compared if _table(row) == AS_DESCRIBED and row["test"] != OTHER_BLUMEN]
+    tables = [by_table, _summary("Test", fitting, _test), _disagreements(fitting), _disagreements(described)]
+    return "\n\n".join("\n".join(lines) for lines in tables if len(lines) > 2)
+
+
+def _summary(heading: str, rows: Rows, key: Callable[[dict[str, str]], str]) -> list[str]:
+    lines = [
+        f"| {heading} | Cells compared | Mean z | Root mean square | Disagree |",
+        "|---|---|---|---|---|",
+    ]
+    for name, group in groupby(sorted(rows, key=key), key):
+        cells = list(group)
+        z = [float(row["z"]) for row in cells]
+        spread = fmean(value * value for value in z) ** 0.5
+        lines.append(f"| {name} | {len(z)} | {fmean(z):+.2f} | {spread:.2f} | {sum(map(disagrees, cells))} |")
+    return lines
+
+
+def _disagreements(rows: Rows) -> list[str]:
     cells: dict[tuple[str, str], list[str]] = {}
     for row in filter(disagrees, rows):
         shown = f"{row['column']}: {row['printed']}, {row['ours'].removeprefix('0')} ({float(row['z']):+.1f})"
         cells.setdefault((row["block"], row["test"]), []).append(shown)
-    lines += [f"| {block} | {test} | {'; '.join(shown)} |" for (block, test), shown in cells.items()]
-    return "\n".join(lines)
+    lines = [f"| {block} | {test} | {'; '.join(shown)} |" for (block, test), shown in cells.items()]
+    return ["| Block | Test | Column: printed, ours (z) |", "|---|---|---|", *lines]
 
 
 def _table(row: dict[str, str]) -> str:
     return row["block"].partition(",")[0]
+
+
+def _test(row: dict[str, str]) -> str:
+    return f"{row['block'].partition(' ')[0]} {row['test']}"
 
 
 @click.command(help=__doc__)

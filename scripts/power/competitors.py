@@ -1,5 +1,6 @@
 """Tests on the mean: Hotelling's, Perlman's likelihood ratio, and Sen and Tsai's union-intersection."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -63,12 +64,13 @@ def perlman_critical(n: int, alpha: float) -> float:
 def bootstrap_criticals(points: np.ndarray, alpha: float, rng: np.random.Generator) -> np.ndarray:
     """Each replication's critical values of the likelihood ratio and union-intersection statistics.
 
-    (K + 1)/(B + 1) ≤ alpha when the statistic reaches the alpha (B + 1)-th largest of its resamples. Those
-    are drawn from the residuals, so they serve for every shift.
+    (K + 1)/(B + 1) < alpha when the statistic reaches the (alpha (B + 1) - 1)-th largest of its resamples.
+    Those are drawn from the residuals, so they serve for every shift. The paper does not say whether a
+    p-value of alpha itself rejects; its figures fit only if it does not.
     """
     _, replications, n = points.shape
     products = _products(points - points.mean(axis=-1, keepdims=True))
-    place = BOOTSTRAP_SAMPLES - int(alpha * (BOOTSTRAP_SAMPLES + 1))
+    place = BOOTSTRAP_SAMPLES - (math.ceil(alpha * (BOOTSTRAP_SAMPLES + 1)) - 1)
     criticals = []
     for start in range(0, replications, _SHARING):
         counts = rng.multinomial(n, np.full(n, 1 / n), BOOTSTRAP_SAMPLES).astype(float)

@@ -14,6 +14,14 @@ def two_sided(points: np.ndarray) -> dict[str, np.ndarray]:
     return {"L1": l1_kernel(sizes)(signs), "Blumen": blumen(signs), "Hodges": hodges_kernel(sizes)(signs)}
 
 
+def blumen_with_steps(points: np.ndarray, steps: int) -> np.ndarray:
+    """Blumen's statistic with the directions set π/steps apart. His own has steps = n."""
+    n = points.shape[-1]
+    angles = np.pi * np.arange(n) / steps
+    resultant = _by_direction(points, np.sign(points[1])) @ np.column_stack([np.cos(angles), np.sin(angles)])
+    return 2 / n * (resultant**2).sum(axis=1)
+
+
 def one_sided(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """S, and m, the number of points in quadrants II and IV."""
     signs, mixed = np.sign(points[1]), (points[0] < 0) != (points[1] < 0)

@@ -19,6 +19,9 @@ from power.populations import MIXING, POPULATIONS
 
 ALPHA = 0.05
 PRINTED_REPLICATIONS = 10_000
+AS_DESCRIBED = "2002 Table 4 as described"
+# The second paper's Blumen rows fit this statistic, which is not quite Blumen's.
+OTHER_BLUMEN = "Blumen with steps of pi/41"
 _ONE_SIDED_N = 40
 _ANGLES = {"axis": 0.0, "pi/8": math.pi / 8, "diagonal": math.pi / 4}
 
@@ -54,7 +57,7 @@ def blocks() -> Iterator[Block]:
         yield Block(f"2002 Table {table}, {population}, rho {rho}", partial(_one_sided_study, rows))
         if table == "4":  # The text names this population, but the figures are those of the other.
             described = [row | {"population": "elliptic Cauchy"} for row in rows]
-            yield Block(f"2002 Table 4 as described, rho {rho}", partial(_one_sided_study, described))
+            yield Block(f"{AS_DESCRIBED}, rho {rho}", partial(_one_sided_study, described))
 
 
 def _printed(name: str, *keys: str) -> list[tuple[list[str], Rows]]:
@@ -116,10 +119,11 @@ def _s_rejects(points: np.ndarray) -> np.ndarray:
 
 
 def _rejections(points: np.ndarray, bootstrap: np.ndarray) -> dict[str, np.ndarray]:
-    moments = Moments.of_points(points)
+    moments, chi2 = Moments.of_points(points), stats.chi2.isf(ALPHA, 2)
     return {
         "S": _s_rejects(points),
-        "Blumen": sign_statistics.two_sided(points)["Blumen"] >= stats.chi2.isf(ALPHA, 2),
+        "Blumen": sign_statistics.two_sided(points)["Blumen"] >= chi2,
+        OTHER_BLUMEN: sign_statistics.blumen_with_steps(points, _ONE_SIDED_N + 1) >= chi2,
         "LRT": moments.likelihood_ratio() >= perlman_critical(_ONE_SIDED_N, ALPHA),
         "Bootstrap LRT": moments.likelihood_ratio() >= bootstrap[0],
         "Bootstrap UIT": moments.union_intersection() >= bootstrap[1],
@@ -144,8 +148,10 @@ def _one_sided_study(rows: Rows, rng: np.random.Generator, replications: int) ->
     drawn = POPULATIONS[rows[0]["population"]](rng, (replications, _ONE_SIDED_N))
     null = np.tensordot(MIXING[rows[0]["rho"]], drawn, 1)
     bootstrap, printed = bootstrap_criticals(null, ALPHA, rng), {row["test"]: row for row in rows}
+    printed[OTHER_BLUMEN] = printed["Blumen"]
     for test, rejected in _rejections(null, bootstrap).items():
-        yield Cell("null", "0", test, printed[test]["null"], *_compare(printed[test]["null"], rejected))
+        level = printed[test]["no shift"]
+        yield Cell("no shift", "0", test, level, *_compare(level, rejected))
     for direction, angle in _ANGLES.items():
         for column in (f"{direction} {step}" for step in (1, 2, 3)):
             length = _calibrate(null, angle, float(printed["S"][column]))

@@ -21,6 +21,7 @@ def test_batched_sign_statistics_are_the_tests_own():
     tests = {"L1": nd.l1_test, "Blumen": nd.blumen_test, "Hodges": nd.hodges_test, "S": nd.one_sided_test}
     for name, test in tests.items():
         assert values[name] == pytest.approx([test(*sample).statistic for sample in POINTS])
+    assert sign_statistics.blumen_with_steps(BATCH, 12) == pytest.approx(values["Blumen"])
 
 
 def test_competitors_against_least_squares():
@@ -41,7 +42,7 @@ def test_bootstrap_against_plain_resampling():
     counts = np.random.default_rng(1).multinomial(12, np.full(12, 1 / 12), 499)
     resamples = np.stack([np.repeat(residuals, row, axis=1) for row in counts], axis=1)
     values = competitors.Moments.of_points(resamples).likelihood_ratio()
-    assert [(np.sum(values > critical * k) + 1) / 500 for k in (1 + 1e-9, 1 - 1e-9)] == [0.05, 0.052]
+    assert [(np.sum(values > critical * k) + 1) / 500 for k in (1 + 1e-9, 1 - 1e-9)] == [0.048, 0.05]
 
 
 def test_critical_points_have_the_papers_levels():

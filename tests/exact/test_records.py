@@ -78,6 +78,7 @@ def test_digits():
 
 def test_no_error_or_digits_are_claimed_where_a_limit_underflows():
     (record,) = pvalue_records("hodges", ["3e9"], 10**12)
+    assert record["value"] == 0
     assert "error" not in record
     assert "not known" in record["note"]
     with pytest.raises(ValueError, match="does not settle"):

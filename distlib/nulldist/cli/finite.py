@@ -63,7 +63,7 @@ def _pvalue_record(law: FiniteLaw, typed: str, digits: int | None) -> Record:
     details = dict(vars(law.accuracy(x)))
     value, log_value = float(law.pvalue(x)), float(law.logpvalue(x))
     if -math.inf < log_value < _LEAST_NORMAL_LOG:
-        details["log10_value"] = log_value / math.log(10)
+        value, details["log10_value"] = math.exp(log_value), log_value / math.log(10)
         notes.append(f"the p-value is too small for a float: it is 10^{details['log10_value']:.8g}")
     details["note"] = "; ".join(filter(None, [*notes, details["note"]])) or None
     shown = value if digits is None else _pvalue_digits(law, x, log_value, digits)

@@ -13,7 +13,8 @@ from nulldist.exact.law import Accuracy, Critical, Family, FiniteLaw, Relation, 
 from nulldist.tables.store import read_group
 
 _LEAST_POSITIVE = math.ulp(0.0)
-_LEAST_LEVEL = 1e-300
+# The limit laws' floats keep this relative error, times max(1, |ln p|), down to that level.
+_FLOAT_ERROR, _LEAST_LEVEL = 1e-14, 1e-300
 _LARGEST_WHOLE_FLOAT = 2**53
 # The stated error is this many times the measured one, for the terms of higher order in 1/n.
 _MARGIN = 1.3
@@ -146,6 +147,7 @@ class LimitLaw(ApproximateLaw):
         misfit = _MARGIN * max(np.interp(nearest, log_odds, misfits), floor)
         # The first correction to the log of a tail grows like the square of that log.
         misfit *= (asked / nearest) ** 2 if asked != nearest else 1
+        misfit += _FLOAT_ERROR * max(abs(asked), 1)
         if abs(asked - nearest) > 1:
             note += "; this far out in the tail it is extrapolated"
         return Accuracy("limit", error=min(p, 1 - p) * math.expm1(min(misfit, math.log(2))), note=note)

@@ -8,6 +8,7 @@ from typing import Any
 from nulldist._errors import AccuracyError
 from nulldist._version import __version__
 from nulldist.laws.law import Law
+from nulldist.laws.weighted import FiniteSum
 from nulldist.tables.exporting.approximation import Approximation, approximate
 from nulldist.tables.exporting.languages import LANGUAGES, WIDTH, comment, source
 from nulldist.tables.exporting.measurement import LEAST_VALUE, Functions, Measurement, Progress, measure
@@ -17,6 +18,7 @@ from nulldist.tables.exporting.text import plain
 BEST_ACCURACY, WORST_ACCURACY = 1e-12, 1e-3
 # The rest is left for points that were not tried, and for other mathematical libraries.
 _MEASURED_SHARE = 0.7
+_MAX_WEIGHTS = 10_000
 _NOTICE = (
     f"Written by nulldist {__version__}. Copyright (c) 2026 The nulldist developers.",
     "SPDX-License-Identifier: MIT",
@@ -46,6 +48,9 @@ def export_code(
     name = _default_name(law) if name is None else name
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
         raise ValueError("the name must be a letter and up to 39 more ASCII letters, digits or underscores")
+    terms = getattr(law._definition.path, "__self__", None)
+    if isinstance(terms, FiniteSum) and len(terms.weights.floats) > _MAX_WEIGHTS:
+        raise ValueError(f"code is written for at most {_MAX_WEIGHTS:,} weights, since each slows its check")
     try:
         approximation = approximate(law, accuracy)
         measured = measure(law, approximation, _functions(approximation), progress)

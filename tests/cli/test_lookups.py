@@ -49,6 +49,29 @@ def test_a_p_value_past_underflow_is_not_zero(nulldist_cli):
     assert record["value"] in nulldist_cli("pvalue blumen 4000").out
     (record,) = nulldist_cli("pvalue hodges 5000 --n 5000 --json").records
     assert record["value"] == f"{10_000 / Decimal(2) ** 5000:.5e}"
+    (record,) = nulldist_cli(f"pvalue hodges {10**18} --n {10**18} --json").records
+    assert (record["value"], record["log10_value"]) == (0, pytest.approx(-(10**18) * math.log10(2)))
+
+
+def test_a_p_value_past_the_precise_range_has_its_logarithm(nulldist_cli):
+    (record,) = nulldist_cli("pvalue weighted_chi2 --weights 2,1 --df 2 4e15 --json").records
+    assert record["value"] == 0
+    assert record["log10_value"] == pytest.approx(-1e15 / math.log(10), rel=1e-12)
+
+
+def test_values_too_near_zero_for_a_float(nulldist_cli):
+    # Near zero, P(χ²₁ ≤ x) = √(2x/π).
+    (record,) = nulldist_cli("pvalue weighted_chi2 --weights -1 -1e-320 --json").records
+    assert record["value"] == pytest.approx(math.sqrt(2 / math.pi) * 1e-160, rel=1e-14, abs=0)
+    (record,) = nulldist_cli("critical weighted_chi2 --weights -1 --alpha 1e-200 --json").records
+    assert record["value"] == "-1.5707963267948966e-400"
+
+
+@pytest.mark.parametrize(("alpha", "value"), [("2/3", 0), ("0.666666666666666", 4e-15)])
+def test_a_critical_value_at_the_crossing_of_zero(nulldist_cli, alpha, value):
+    # For 2χ²₂ − χ²₂ the upper tail at x ≥ 0 is (2/3) exp(−x/4).
+    (record,) = nulldist_cli(f"critical weighted_chi2 --weights 2,-1 --df 2 --alpha {alpha} --json").records
+    assert record["value"] == pytest.approx(value, rel=1e-12, abs=0)
 
 
 def test_a_sample_size(nulldist_cli):

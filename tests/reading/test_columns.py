@@ -94,6 +94,14 @@ def test_a_gap_in_lined_up_columns_is_placed_by_position():
     np.testing.assert_equal(values("1.5  2.5\n     3.5\n4.5  5.5"), [[1.5, math.nan, 4.5], [2.5, 3.5, 5.5]])
 
 
+def test_cells_that_hold_lists_do_not_hide_the_commas():
+    assert values("weights,x\n6 3 1 2,1\n7 3 2 1,20", ["x"]) == [[1, 20]]
+
+
+def test_a_bare_power_of_ten():
+    assert values("x;y\n10^{-5};10⁻³") == [[1e-5], [1e-3]]
+
+
 def test_a_name_is_found_in_any_code_page():
     assert values("Рост,Вес\n1,2\n3,4".encode("cp1251"), ["Вес"]) == [[2, 4]]
 

@@ -19,7 +19,9 @@ Record = dict[str, Any]
 
 # The float64 path keeps its accuracy down to here.
 _LEAST_FLOAT = 1e-300
+_NEAR_ZERO = 1e-10
 _SHOWN_DIGITS = 10
+_FLOAT_DIGITS = 17
 _EXTRA_DIGITS = (5, 30, 150)
 _DETAILS = {
     "level": "attained level",
@@ -32,15 +34,22 @@ _DETAILS = {
 def critical_record(law: "Law", typed: str, digits: int | None) -> Record:
     alpha = to_fraction(typed)
     tail = min(alpha, 1 - alpha)
-    value: float | str
+    value: float | str = 0.0
+    if digits is None and tail >= _LEAST_FLOAT:
+        value = float(law.isf(float(tail)) if tail == alpha else law.ppf(float(tail)))
     if digits is not None:
         value = _rounded(law, "critical", alpha, digits)
-    elif tail < _LEAST_FLOAT:
-        value = _rounded(law, "critical", alpha, 17)
-        value = float(value) if abs(float(value)) >= _LEAST_FLOAT else value
-    else:
-        value = float(law.isf(float(tail)) if tail == alpha else law.ppf(float(tail)))
+    elif abs(float(value)) < _LEAST_FLOAT:
+        value = _float_if_it_fits(_rounded(law, "critical", alpha, _FLOAT_DIGITS))
+    elif law.support() == (-math.inf, math.inf) and abs(float(value)) < _NEAR_ZERO * law.std():
+        value = _near_zero(law, alpha)
     return _record(law, alpha=float(alpha) if alpha >= _LEAST_FLOAT else typed, value=value)
+
+
+def _near_zero(law: "Law", alpha: Fraction) -> float:
+    """Where a law crosses zero, the float64 quantile has an absolute error, and its digits are noise."""
+    low, high = law.precise.sf(0, 2 * _FLOAT_DIGITS).interval()
+    return 0.0 if low <= alpha <= high else float(law.precise.isf(alpha, _FLOAT_DIGITS))
 
 
 def pvalue_record(law: "Law", typed: str, digits: int | None) -> Record:
@@ -50,11 +59,27 @@ def pvalue_record(law: "Law", typed: str, digits: int | None) -> Record:
     if digits is not None:
         return _record(law, x=float(x), value=_rounded(law, "sf", x, digits))
     p = float(law.sf(float(x)))
-    if p >= _LEAST_FLOAT or x >= law.support()[1]:
+    if x >= law.support()[1] or (p >= _LEAST_FLOAT and not 0 < abs(x) < _LEAST_FLOAT):
         return _record(law, x=float(x), value=p)
-    text = _rounded(law, "sf", x, _SHOWN_DIGITS)
-    figures, _, power = text.partition("e")
-    return _record(law, x=float(x), value=text, log10_value=math.log10(float(figures)) + float(power))
+    try:
+        value = _float_if_it_fits(
+            _rounded(law, "sf", x, _SHOWN_DIGITS if p < _LEAST_FLOAT else _FLOAT_DIGITS)
+        )
+    except AccuracyError:
+        if p >= _LEAST_FLOAT:
+            raise
+        logarithm = float(law.logsf(float(x))) / math.log(10)
+        size = f"about 10^{logarithm:.6g}" if math.isfinite(logarithm) else "so is its logarithm"
+        note = f"the p-value is too small for a float: {size}"
+        return _record(law, x=float(x), value=0.0, log10_value=logarithm, note=note)
+    if isinstance(value, float):
+        return _record(law, x=float(x), value=value)
+    figures, _, power = value.partition("e")
+    return _record(law, x=float(x), value=value, log10_value=math.log10(float(figures)) + float(power))
+
+
+def _float_if_it_fits(text: str) -> float | str:
+    return float(text) if text == "0" or abs(float(text)) >= _LEAST_FLOAT else text
 
 
 def _record(law: "Law", **answer: Any) -> Record:

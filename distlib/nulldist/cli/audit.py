@@ -1,6 +1,5 @@
 """`nulldist audit`."""
 
-from dataclasses import replace
 from typing import Any
 
 import click
@@ -9,7 +8,6 @@ from nulldist.cli.choice import LawChoice, law_options
 from nulldist.cli.options import json_option, size_options
 from nulldist.cli.output import print_json, print_notes, print_table, printable, progress
 from nulldist.cli.reports import FAILED_CHECK, cell_record, comparison, where
-from nulldist.reading.source import ReadOptions
 from nulldist.tables.auditing.report import KINDS, AuditReport, summary
 from nulldist.tables.auditing.run import audit
 
@@ -44,9 +42,7 @@ def command(file: str, law: LawChoice, as_json: bool, **options: Any) -> None:
 
     The status is 1 if a cell is wrong by more than a unit in its last digit.
     """
-    # The reading options describe FILE, not a file of weights.
-    plain = not law.parameters and law.spec != "weighted_chi2"
-    claimed = law.spec if plain else replace(law, reading=ReadOptions()).resolve()
+    claimed = law.for_audit()
     with progress("auditing") as advance:
         report = audit(file, claimed, progress=advance, **options, **vars(law.reading))
     remarks = list(report.notes)

@@ -1,7 +1,7 @@
 """The one way in which every command names a law, with its parameters."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +52,12 @@ class LawChoice:
         if m is not None or self.spec == "one_sided":
             raise ValueError("one_sided, the only law that takes --m, needs both --n and --m")
         return self.resolve()
+
+    def for_audit(self) -> "Law | str":
+        """The law as `nulldist.audit` takes it. The reading options describe its table, not the weights."""
+        if self.parameters or self.spec == _WEIGHTED:
+            return replace(self, reading=ReadOptions()).resolve()
+        return self.spec
 
     def name(self) -> str:
         """The spec, for a law that takes none of the parameter options, as finite-sample laws do not."""

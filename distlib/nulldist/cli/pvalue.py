@@ -54,6 +54,7 @@ def _without_underflow(record: Record) -> Record:
     power = math.floor(logarithm)
     places = min(10 - len(str(-power)), 5)
     if places < 0:
-        return record | {"value": f"1e{power}"}
+        # Not even one digit is settled; the record's note gives the logarithm.
+        return record | {"value": 0.0}
     figures, _, carry = f"{10 ** (logarithm - power):.{places}e}".partition("e")
     return record | {"value": f"{figures}e{power + int(carry)}"}

@@ -74,6 +74,8 @@ def _shape(cell: str) -> re.Match[str] | None:
     if not cell.isascii():
         raised = _SUPERSCRIPT.sub(lambda power: "^" + unicodedata.normalize("NFKC", power[0]), cell)
         cell = _RAISED_DOT.sub("×", raised).translate(_PLAIN)
+    if cell.startswith(("10^-", "10^{-", "10^(-")):
+        cell = "1×" + cell  # A positive power may be a footnote's mark.
     if "(" in cell and (parts := _BRACKETED_POWER.fullmatch(cell)):
         cell = f"{parts[2]}e{parts[1] or parts[3]}"
     return _SHAPE.fullmatch(cell)

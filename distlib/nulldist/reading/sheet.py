@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise
 
 from nulldist.reading.numerals import Notation, is_missing, is_number
 from nulldist.reading.source import FileSource, ReadOptions, lines, load, quoted
@@ -12,6 +12,7 @@ from nulldist.reading.workbook import ZIP_MAGIC, workbook_rows
 
 _SAMPLED_ROWS = 1000
 _SAMPLED_COLUMNS = 200
+_SAMPLED_CELLS = 2_500_000
 _CAPTION = re.compile(r"(?:table|tab\.|tabelle|tableau|tabla|figure|source|notes?)\b", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 # A bound, or a number with the letters that scanners put for 0 and 1.
@@ -35,7 +36,7 @@ class Sheet:
             raise ValueError(f"{self.name} is no .xlsx workbook, so --sheet does not apply")
         else:
             rows = split_rows(self.name, lines(self.name, content, options.encoding), options)
-        head = list(islice(rows, _SAMPLED_ROWS))
+        head = _first_rows(rows)
         comments, head = [row for row in head if row.comment], [row for row in head if not row.comment]
         if not head:
             raise ValueError(f"{self.name} is empty")
@@ -225,6 +226,16 @@ class Sheet:
             if not ragged:
                 raise self.error(row.line, f"{count} of {self.width} cells; mark each blank with - or NA")
         return row._replace(cells=(row.cells + [""] * self.width)[: self.width])
+
+
+def _first_rows(rows: Iterator[Row]) -> list[Row]:
+    head, cells = [], 0
+    for row in rows:
+        head.append(row)
+        cells += len(row.cells)
+        if len(head) == _SAMPLED_ROWS or cells > _SAMPLED_CELLS:
+            break
+    return head
 
 
 def _is_numeric(cell: str) -> bool:

@@ -107,6 +107,8 @@ def _sniff(head: list[tuple[int, str]], options: ReadOptions) -> str:
             best = max(shares, key=shares.__getitem__)
             votes[best] += shares[best] ** 2
     best = max(votes, key=votes.__getitem__)
+    if best == SPACES and (named := _header_delimiter(texts, candidates)):
+        return named
     if best == "\t" and _tabs_only_align(texts):
         return SPACES
     if votes[best] and not (best == "," and _one_column_with_decimal_commas(texts)):
@@ -119,6 +121,14 @@ def _share(cells: list[str], delimiter: str) -> float:
     # "0,10 100,00" is two numbers with decimal commas, not three with a space between thousands.
     numbers = sum(is_number(cell) and not (delimiter == "," and " " in cell) for cell in cells)
     return numbers / max(sum(map(bool, cells)), 1)
+
+
+def _header_delimiter(texts: list[str], candidates: list[str]) -> str | None:
+    """The sign between a header's names, if it has no spaces and every row has as many of that sign."""
+    header = texts[0].strip()
+    if len(header.split()) > 1 or not header[0].isalpha():
+        return None
+    return next((d for d in candidates if d in header and len({text.count(d) for text in texts}) == 1), None)
 
 
 def _tabs_only_align(texts: list[str]) -> bool:

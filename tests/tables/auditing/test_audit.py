@@ -249,6 +249,7 @@ def test_a_report_pickles():
         ("n,x,sf\n5,1,0.6", {"n": 5}, "leave out --n"),
         ("n,x,sf\n5.5,1,0.6", {}, "line 2.*not a sample size"),
         ("n,x,sf\n5,1,0.6", {"argument": "n"}, "holds sample sizes"),
+        (f"1,0.60653065971{'2' * 990}\n" * 20, {"kind": "sf"}, "fewer past"),
         ("1,0.6", {"scale": "K"}, "hodges"),
         ("x,a,b\n1,0.6,.4O\n2,0.4,.6O", {}, "line 2.*not a number"),
         ("1," * 2001 + "1", {}, "2,000 columns"),

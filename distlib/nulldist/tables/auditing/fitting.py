@@ -11,6 +11,7 @@ from nulldist.tables.auditing.report import KINDS
 from nulldist.tables.auditing.truth import CONVENTIONS, FORMS, PROBABILITIES, Claim
 
 _SAMPLED_CELLS = 16
+_CELLS_FOR_RIVALS = 128
 # Among hundreds of rivals, some would match fewer digits than this by chance.
 _LEAST_TELLING_DIGITS = 3
 _NEAR = Fraction(1, 8)
@@ -29,7 +30,7 @@ def evidence(claim: Claim, entries: list[Entry], roughly: bool = False) -> float
     if 2 * sum(map(claim.admits, filled)) <= len(filled):
         return 0
     # A probability printed as 0 or 1 fits too many claims to tell them apart.
-    telling = [entry for entry in filled if _size(claim, entry)] or filled
+    telling = [entry for entry in filled if _is_telling(claim, entry)] or filled
     sample = telling[:: math.ceil(len(telling) / _SAMPLED_CELLS)]
     digits, misses = 0.0, 0
     for entry in sample:
@@ -38,6 +39,10 @@ def evidence(claim: Claim, entries: list[Entry], roughly: bool = False) -> float
         elif 2 * (misses := misses + 1) >= len(sample) + (len(sample) == 2):
             return 0
     return digits / len(sample)
+
+
+def _is_telling(claim: Claim, entry: Entry) -> bool:
+    return entry.value != 0 and (entry.value != 1 or claim.kind not in PROBABILITIES)
 
 
 def _size(claim: Claim, entry: Entry) -> Fraction:
@@ -76,9 +81,11 @@ def fitting_kinds(claim: Claim, entries: list[Entry], roughly: bool = False) -> 
 def best_alternative(claim: Claim, entries: list[Entry]) -> Claim | None:
     """Another tail, scale or law that most cells fit."""
     best, most = None, 0.0
+    entries = [entry for entry in entries if entry.printed]
+    entries = entries[:: len(entries) // _CELLS_FOR_RIVALS + 1]
     # A level beyond the floats would cost a precise quantile for every rival.
     entries = [entry for entry in entries if not 0 < min(entry.argument, 1 - entry.argument) < 1e-300]
-    sampled = min(sum(bool(entry.printed) for entry in entries), _SAMPLED_CELLS)
+    sampled = min(len(entries), _SAMPLED_CELLS)
     for rival in _rivals(claim, any(entry.n is not None for entry in entries)):
         for score, option in fitting_kinds(rival, entries)[:1]:
             # The rivals come in order of likelihood, so a later one must do clearly better.

@@ -16,6 +16,7 @@ Progress = Callable[[int, int], None]
 Work = list[tuple[Entry, Claim]]
 
 _MAX_PRECISE_CELLS = 5000
+_PLAIN_LENGTH = 50
 # In precise tails of a tabulated law: about two seconds.
 _PROOF_BUDGET = 200
 
@@ -26,11 +27,11 @@ def judge_all(table: Sheet, plan: Plan, prove: bool, progress: Progress) -> list
     work = [(e, c) for e, c in plan.entries if e.printed or (e.n is not None and c.kind == "critical")]
     enclosures = [_enclosure(table, entry, claim, quick=True) for entry, claim in work]
     unsettled = [i for i, (entry, _) in enumerate(work) if not judging.settles(entry, enclosures[i])]
-    costly = sum(work[index][0].n is None for index in unsettled)
+    costly = sum(_weight(work[index][0]) for index in unsettled)
     if costly > _MAX_PRECISE_CELLS:
         raise ValueError(
-            f"{costly:,} cells of {table.name} have more digits than float64 settles, "
-            f"and the limit is {_MAX_PRECISE_CELLS:,}; audit the table in parts"
+            f"{len(unsettled):,} cells of {table.name} have more digits than float64 settles, and the limit "
+            f"is {_MAX_PRECISE_CELLS:,}, or fewer past {_PLAIN_LENGTH} digits; audit the table in parts"
         )
     again = sorted({*unsettled, *(range(len(work)) if prove else _affordable_proofs(work, enclosures))})
     for done, index in enumerate(again):
@@ -42,6 +43,11 @@ def judge_all(table: Sheet, plan: Plan, prove: bool, progress: Progress) -> list
         judging.judge(entry, ends, claim.kind, near)
         for (entry, claim), ends, near in zip(work, enclosures, neighbours, strict=True)
     ]
+
+
+def _weight(entry: Entry) -> float:
+    """A limit law's precise value takes about the square of its digits."""
+    return 0 if entry.n is not None else max(len(entry.printed) / _PLAIN_LENGTH, 1) ** 2
 
 
 def _affordable_proofs(work: Work, enclosures: list[Enclosure]) -> list[int]:
@@ -59,7 +65,8 @@ def _affordable_proofs(work: Work, enclosures: list[Enclosure]) -> list[int]:
 
 def _within_budget(work: Work, indices: Iterable[int]) -> tuple[list[int], bool]:
     """The first cells whose proofs the budget covers, and whether it covers all whose cost is known."""
-    chosen, spent = [], 0.0
+    chosen: list[int] = []
+    spent = 0.0
     for index in indices:
         entry, claim = work[index]
         if (cost := claim.proof_cost(entry)) < math.inf:

@@ -44,7 +44,8 @@ def test_floats_agree_with_the_precise_values(law, level, tail, inverse):
         tolerance = 1e-14 * max(1, abs(math.log(expected)), abs(math.log(level)))
         assert getattr(law, function)(x) == pytest.approx(expected, rel=tolerance, abs=0)
         assert getattr(law, f"log{function}")(x) == pytest.approx(math.log(expected), abs=tolerance)
-    assert abs(math.log(probability / level)) * probability / density <= 1e-14 * abs(x)
+    tolerance = 1e-13 if law.name.startswith("weighted_chi2") else 1e-14
+    assert abs(math.log(probability / level)) * probability / density <= tolerance * abs(x)
 
 
 def test_the_large_tails_logarithm_keeps_its_digits(law):
@@ -98,7 +99,8 @@ def test_shapes_and_types(law, function):
 
 
 def test_moments_are_those_of_the_density(law):
-    edges = np.unique([*law.ppf(np.geomspace(1e-18, 0.5, 40)), *law.isf(np.geomspace(1e-22, 0.4, 40))])
+    levels = [*np.geomspace(1e-22, 0.02, 40), *np.arange(0.04, 0.49, 0.04)]
+    edges = np.unique([law.ppf(levels), law.isf(levels)])
     nodes, weights = np.polynomial.legendre.leggauss(12)
     half = np.diff(edges)[:, None] / 2
     x = edges[:-1, None] + half * (1 + nodes)

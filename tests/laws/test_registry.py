@@ -35,5 +35,6 @@ def test_every_public_name_is_documented():
 
 
 def test_a_look_up_loads_neither_scipy_nor_mpmath():
-    code = "import sys, nulldist; nulldist.bkr.isf(0.05); sys.exit('scipy' in sys.modules or 'mpmath' in sys.modules)"
+    code = "import sys, nulldist; nulldist.bkr.isf(0.05);"
+    code += "sys.exit('scipy' in sys.modules or 'mpmath' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -67,7 +67,7 @@ def test_one_sided_limit_is_a_convolution(fraction, x):
         def integrand(r):
             return 2 * r * r * mpmath.npdf(r) * mpmath.ncdf((a * r - int(x)) / b) / size
 
-        sf = size * mpmath.quad(integrand, range(0, 17), method="gauss-legendre")
+        sf = size * mpmath.quad(integrand, range(17), method="gauss-legendre")
         assert_encloses(nd.one_sided_limit(fraction).precise.sf(x, 18), sf, 18)
 
 

@@ -99,7 +99,8 @@ def test_a_newer_format_is_named_and_not_used(copy, monkeypatch, sealed):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="uses flock and /proc")
 def test_a_look_up_takes_no_lock_writes_nothing_and_keeps_no_handle(copy):
-    hold = "import fcntl, sys; f = open(sys.argv[1], 'r+b'); fcntl.flock(f, fcntl.LOCK_EX); print(flush=True); input()"
+    hold = "import fcntl, sys; f = open(sys.argv[1], 'r+b'); fcntl.flock(f, fcntl.LOCK_EX);"
+    hold += "print(flush=True); input()"
     before = copy.stat().st_mtime_ns
     with subprocess.Popen(
         [sys.executable, "-c", hold, copy], stdin=subprocess.PIPE, stdout=subprocess.PIPE

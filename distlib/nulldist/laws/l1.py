@@ -20,18 +20,28 @@ def _distribution() -> "Distribution":
     return L1()
 
 
+def _small_x_series(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Σ dₙ(−y)^−n and Σ uₙ(−y)^−n of docs/laws/l1.md. Past underflow y > 740, so six terms do."""
+    u = d = cdf = density = np.ones_like(y)
+    for n in range(1, 6):
+        u = -u * (6 * n - 5) * (6 * n - 7) / (36 * n * y)
+        d = u - d * (n - 0.5) / y
+        cdf, density = cdf + d, density + u
+    return cdf, density
+
+
 def _beyond(function: Function, x: np.ndarray) -> np.ndarray:
     """Past underflow: the first zero's asymptotic series below, and an observed expansion above."""
     log_x, rate = np.log(x), 8 * _FIRST_ZERO**3 / 27
     y, log_y = rate / x / x, math.log(rate) - 2 * log_x
-    w = 1 / (x * x)
+    w, (cdf, density) = 1 / (x * x), _small_x_series(y)
     lower = math.log(3 / math.pi) / 2 - y
     upper = math.log(2 * math.sqrt(3) / math.pi) - 1.5 * x * x
     if function == "pdf":
-        lower += log_y / 2 + math.log(2) - log_x + np.log1p((1 / 36 - 35 / 2592 / y) / y)
+        lower += log_y / 2 + math.log(2) - log_x + np.log(density)
         upper += math.log(3) + log_x + np.log1p(w * w * (1 + w / 3) / 81)
     else:
-        lower += np.log1p((-17 / 36 + (1801 / 2592 - 1.72 / y) / y) / y) - log_y / 2
+        lower += np.log(cdf) - log_y / 2
         upper += np.log1p(w * w * (1 - w + 2.1 * w * w) / 81)
     return np.where(x < 1, lower, upper)
 

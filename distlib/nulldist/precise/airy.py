@@ -34,7 +34,7 @@ def gamma_third(ctx: Context) -> Real:
 def _advance(state: _State, step: int, scale: int) -> _State:
     """Sum the Taylor series to t + step / 2^scale."""
     position = state.position << (scale - state.scale)
-    # From here on each term is at most half the largest of the three before it.
+    # Past this n, `term` and `derivative` are at most half the largest of the three numbers before them.
     settled = 2 * abs(step) * (position + abs(step) + (1 << scale)) >> 2 * scale
     earlier, term, derivative = 0, state.value, state.slope
     value, slope, n = term, derivative, 0
@@ -73,7 +73,7 @@ def zeros(count: int, bits: int) -> list[int]:
     for index in range(1, count + 1):
         state = _advance(state, int(math.ldexp(estimate(index), _START_BITS)) - state.position, _START_BITS)
         found.append(_refine(state, index % 2 == 1, bits))
-        # Zeros of w below t are more than π/√t apart, so a shorter gap skips none.
+        # The phase of (w′, √t w) turns at most at the rate √t, and a skip would take it over π.
         here = int(found[-1]) / (1 << bits)
         if not 0 < (here - previous) * math.sqrt(here) < 3:
             raise AccuracyError("an Airy zero was skipped")

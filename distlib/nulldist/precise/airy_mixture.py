@@ -47,22 +47,23 @@ class _PowerSums:
     """Σ (−1)^i (tᵢ/t_n)^k in fixed point, for k = 1, 2, 4, 5, 7, …, extended on demand."""
 
     def __init__(self, count: int, zero_bits: int, bits: int) -> None:
-        zeros = airy.zeros(count, zero_bits)
+        zeros = airy.zeros(count + 1, zero_bits)[:-1]  # The very numbers that _entire_series reads.
         ratios = [(zero << bits) // zeros[-1] for zero in reversed(zeros)]
         self._bits, self._sign = bits, -1 if count % 2 else 1
         self._cubes = [ratio**3 >> 2 * bits for ratio in ratios]
-        self._powers = [ratios, [ratio * ratio >> bits for ratio in ratios]]
+        self._powers = {0: ratios, 1: [ratio * ratio >> bits for ratio in ratios]}
         self._sums: list[int] = []
 
     def __getitem__(self, index: int) -> int:
-        while len(self._sums) <= index:
-            residue = len(self._sums) % 2
-            powers = self._powers[residue]
+        # This object is cached, so an interrupt between any two lines must leave it right.
+        while (known := len(self._sums)) <= index:
+            powers = self._powers[known]
             following = [power * cube >> self._bits for power, cube in zip(powers, self._cubes, strict=False)]
             while not following[-1]:
                 following.pop()
-            self._powers[residue] = following
+            self._powers[known + 2] = following
             self._sums.append(self._sign * (sum(powers[::2]) - sum(powers[1::2])))
+            del self._powers[known]
         return self._sums[index]
 
 
@@ -82,7 +83,8 @@ def _entire_series(x: Fraction, bits: int) -> tuple[Ball, Ball]:
         v = ctx.cbrt(2 / real(ctx, x * x)) * last
         # b_k v^k for k = 1 and 2; every third coefficient is zero.
         terms = [fixed(v * _first_coefficient(ctx, 1), wide), fixed(v * v * _first_coefficient(ctx, 2), wide)]
-        cube, settled = fixed(v**3, wide), 6 * largest
+        cube = fixed(v**3, wide)
+        settled = (8 * cube // 9 >> wide) + 2  # Above 6y, as v³ = 27y/4.
         cdf = weighted = index = 0
         while (k := index + index // 2 + 1) < settled or (k + 3) * (abs(terms[0]) + abs(terms[1])) >> (
             wide - zero_bits

@@ -12,7 +12,7 @@ from nulldist.precise.envelope import Envelope, Piece
 from nulldist.precise.frame import Frame, Tilt
 
 MAX_NODES = 200_000
-# Floats hold the bound's exponents to about 1e-16 of this, far inside the safety factor.
+# Floats hold the bound's exponents to a few times 1e-15 of this, far inside the safety factor.
 MAX_MAGNITUDE = 1e11
 LOG_SAFETY = math.log(2)
 # The strip's edges are hyperbolas at these angles from the vertical. The proofs need at most π/4.
@@ -118,7 +118,7 @@ def plan(frame: Frame, saddle: float, tilt: Tilt, bits: int, density: bool) -> C
     estimate = (
         tilt.level - math.log(2 * math.pi * (tilt.curvature + 1)) / 2 + (math.log(saddle) if density else 0)
     )
-    turn = 1 if frame.x >= frame.sigma * saddle * frame.sigma else -1
+    turn = 1 if frame.exact_x >= frame.sigma * saddle * frame.sigma else -1
     first, last = (_vertex(frame, saddle, tilt, 2 + depth / 8, direction) for direction in (-turn, turn))
     for narrowing in range(14):
         # Many terms on the far side can make the integrand swell along a wide hyperbola.
@@ -147,9 +147,12 @@ def _fit(
     radius = abs(vertices[1] - vertices[0]) / (math.sin(angles[1]) - math.sin(angles[0]))
     centre = vertices[0] - turn * radius * math.sin(angles[0])
     angle, half_width = (angles[0] + angles[1]) / 2, (angles[1] - angles[0]) / 2
+    crossings = {beta: centre + turn * radius * math.sin(beta) for beta in (*angles, angle)}
+    # The strip must hold no singularity, whatever the rounding of the poles.
+    if not all(0 < vertex < frame.singularity * (1 - 4e-15) for vertex in crossings.values()):
+        raise AccuracyError(_TOO_FAR)
     *edges, middle = (
-        Envelope(frame, centre + turn * radius * math.sin(beta), radius, turn, beta, density)
-        for beta in (*angles, angle)
+        Envelope(frame, vertex, radius, turn, beta, density) for beta, vertex in crossings.items()
     )
     sides = [_cover(edge, goal, ceiling, 0.0) for edge in edges]
     if sides[0] is None or sides[1] is None:

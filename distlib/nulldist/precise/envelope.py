@@ -1,12 +1,13 @@
 """Upper bounds on the inversion integrand along one hyperbola, piece by piece.
 
 The hyperbola is s = vertex + radius (turn X + iY), with X = sin β (cosh u − 1) and Y = cos β sinh u.
-Inequalities (F), (N) and (E) are proved in docs/inversion.md, in the same symbols. Bounds are logarithms.
+Bounds are logarithms. (F), (N), (R) and (E) are proved in docs/inversion.md, in the same symbols.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 from nulldist.precise.frame import Frame
@@ -29,6 +30,12 @@ class _Bin:
     square: float = 0.0  # Σ (df/4 + nc/2) (b/high)²
     cube: float = 0.0  # Σ (df/6 + nc/2) (b/high)³
 
+    def far(self, distance: float) -> float:
+        """(F), for a distance of at most |1 − t|."""
+        if distance > 1e300:  # An overflow would make the bound zero.
+            distance = 1e300
+        return (self.nc * (1 / distance - 1) - self.df * math.log(distance)) / 2
+
 
 class Piece(NamedTuple):
     start: float
@@ -48,7 +55,9 @@ class Envelope:
         tilt = frame.tilt(vertex)
         self.magnitude = tilt.magnitude
         self.level = tilt.level + (math.log(radius) if density else 0.0)
-        self.drift = turn * radius * (frame.sigma * vertex * frame.sigma - frame.x)
+        self.drift = turn * (
+            (frame.sigma * vertex) * (frame.sigma * radius) - float(frame.exact_x * Fraction(radius))
+        )
         self.spread = frame.sigma * radius / math.sqrt(2)
         self.bins = _bins(frame, vertex, radius, turn)
 
@@ -66,7 +75,7 @@ class Envelope:
         for group in self.bins:
             distance = group.low * y
             if distance >= 1:
-                log_bound += (group.nc * (1 / distance - 1) - group.df * math.log(distance)) / 2
+                log_bound += group.far(distance)
                 rate += group.df / 2
             elif group.facing:
                 drift += group.mean
@@ -91,8 +100,7 @@ class Envelope:
             low, high = group.low, group.high
             reach = high * far
             if low * y0 >= 1 if group.facing else reach > 0.5:  # (F)
-                distance = math.hypot(1 - low * x0 if group.facing else 1 + low * x0, low * y0)
-                log_bound += (group.nc * (1 / distance - 1) - group.df * math.log(distance)) / 2
+                log_bound += group.far(math.hypot(1 - low * x0 if group.facing else 1 + low * x0, low * y0))
                 continue
             gain = group.square * (high * (y0 - x0)) * (high * (y0 + x0))  # (N)
             if group.facing:
@@ -118,11 +126,11 @@ def _bins(frame: Frame, vertex: float, radius: float, turn: int) -> list[_Bin]:
         members.setdefault(key, []).append((b, df, nc * pole / (pole - vertex)))
     bins = []
     for (facing, _), rows in members.items():
-        group = _Bin(facing, min(rows)[0], max(rows)[0])
+        mean = math.fsum([(df + nc) * b for b, df, nc in rows]) / 2  # It cancels against the drift.
+        group = _Bin(facing, min(rows)[0], max(rows)[0], mean=mean)
         for b, df, nc in rows:
             group.df += df
             group.nc += nc
-            group.mean += (df + nc) * b / 2
             group.square += (df / 4 + nc / 2) * (b / group.high) ** 2
             group.cube += (df / 6 + nc / 2) * (b / group.high) ** 3
         bins.append(group)

@@ -64,6 +64,7 @@ class Frame:
         if self.bounded and not spectrum.families:
             self.unit = min(self.unit, log2_size(y))
         self.exact_x = side * y / Fraction(2) ** self.unit
+        # This may underflow to 0: wherever x's sign or a large multiple of it counts, use exact_x.
         self.x = float(max(min(self.exact_x, Fraction(10**300)), Fraction(-(10**300))))
         self.sigma = math.ldexp(float(spectrum.sigma), -self.unit)
         self._finite = [self._term(weight, df, nc) for weight, df, nc in spectrum.floats]
@@ -94,23 +95,23 @@ class Frame:
         """At 0 < c < singularity. The derivatives are multiplied by c and c²."""
         terms, remainders = self.split(c)
         normal = (self.sigma * c) * (self.sigma * c)
-        level, slope, curvature = normal / 2 - c * self.x, normal - c * self.x, normal
-        magnitude = normal + abs(c * self.x)
+        slope, curvature, magnitude = normal - c * self.x, normal, normal + abs(c * self.x)
+        levels = []  # They cancel against cx, so their sum's rounding must not grow with their number.
         for pole, log_pole, df, nc in terms:
             ratio = c / (pole - c)
-            log_factor = -math.log1p(ratio) if ratio > -0.5 else math.log(c - pole) - log_pole
+            log_factor = math.log1p(-c / pole) if abs(pole) > 1e-300 * c else math.log(c) - log_pole
             tilted_nc = nc * pole / (pole - c)
-            level += (nc * ratio - df * log_factor) / 2
+            levels.append((nc * ratio - df * log_factor) / 2)
             slope += (df + tilted_nc) * ratio / 2
             curvature += (df / 2 + tilted_nc) * ratio * ratio
             magnitude += (df + tilted_nc) * abs(ratio) + df * abs(log_factor) + nc * abs(ratio)
         for pole, first, second in remainders:
             t = c / pole
-            level += first * t / 2 + second * t * t / (4 * min(1, 1 - t))
+            levels.append(first * t / 2 + second * t * t / (4 * min(1, 1 - t)))
             slope += first * t / 2 + second * t * t / 2
             curvature += second * t * t / 2
             magnitude += first * abs(t)
-        return Tilt(level, slope, curvature, magnitude)
+        return Tilt(normal / 2 - c * self.x + math.fsum(levels), slope, curvature, magnitude)
 
     def _term(self, weight: float, df: float, nc: float) -> Term:
         mantissa, exponent = math.frexp(weight)

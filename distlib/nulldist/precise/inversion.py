@@ -74,7 +74,8 @@ def _invert(frame: Frame, contour: Contour, density: bool) -> Point:
             ctx.ldexp(ctx.mpf(contour.step) * contour.radius / ctx.pi, -frame.unit),
         )
         tail, pdf = (Ball(total * scale, ctx.inf) for (total, _), scale in zip(sums, scales, strict=True))
-        node_error = sums[density][1] * scales[density] * (4 * exponent.remainder + ctx.ldexp(1, -needed))
+        relative = ctx.expm1(exponent.remainder) + ctx.ldexp(1, -needed)  # The series' rest, and rounding.
+        node_error = sums[density][1] * scales[density] * relative
         error = ctx.ldexp(ctx.exp(contour.log_error), -frame.unit * density) + node_error
         if density:
             return from_tail(ctx, tail, frame.side > 0, Ball(pdf.value, error))

@@ -58,9 +58,12 @@ class Spectrum:
         return [(float(weight) / unit, float(df), float(nc) * unit) for weight, df, nc in self.terms]
 
     @cached_property
-    def mean(self) -> float:
+    def mean(self) -> Fraction:
+        """As accurate as a float, but free of overflow."""
+        unit = max((abs(weight) for weight, _, _ in self.floats), default=1.0)
         means = [float(family.mean().factor) * math.pi ** family.mean().power for family in self.families]
-        return math.fsum([*means, *(weight * (df + nc) for weight, df, nc in self.floats)])
+        finite = math.fsum(weight / unit * (df + nc) for weight, df, nc in self.floats)
+        return Fraction(math.fsum(means)) + Fraction(finite) * Fraction(unit)
 
     def reals(self, ctx: Context) -> Iterator[tuple[Real, Exact, Real]]:
         """The finite terms at the context's precision; df stays exact."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from mpmath import libmp
 
+from nulldist._errors import AccuracyError
 from nulldist.precise.context import Context, Real, fixed, real
 from nulldist.precise.frame import Frame, log2_cutoff
 from nulldist.precise.sequences import products, tail_sums
@@ -64,8 +65,10 @@ class _Product:
         # Floats tell how often the product has wound round the origin.
         winding = sum([power * math.atan2(y, x - pole) for pole, power in self.behind])
         winding -= sum([power * math.atan2(y, pole - x) for pole, power in self.ahead])
-        turns = round((winding - int(argument >> (bits - 20)) / 2**20) / math.tau)
-        return modulus - self.log_at_zero, argument + turns * self.two_pi
+        turns = (winding - int(argument >> (bits - 20)) / 2**20) / math.tau
+        if abs(turns - round(turns)) > 0.05:
+            raise AccuracyError("the law is too narrow here for floats to follow the transform's phase")
+        return modulus - self.log_at_zero, argument + round(turns) * self.two_pi
 
 
 class Exponent:

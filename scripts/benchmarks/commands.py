@@ -28,19 +28,13 @@ def rows() -> Iterator[Row]:
         )
     yield Row(f"nulldist {_LOOK_UP}, whole process", "import scipy.stats", ours, scipy, target=0.5)
 
-    small, large = (partial(_audit, _table(cells)) for cells in (1000, 10_000))
-    small_time, large_time = best_times(small, large, repeats=2)
-    yield Row("audit of 1,000 cells of bkr_y, five digits", "import scipy.stats", small_time, scipy)
-    yield Row("audit of 10,000 cells", "10 × audit of 1,000 cells", large_time, 10 * small_time, target=1.25)
-    small_peak, large_peak = peak_megabytes(small), peak_megabytes(large)
-    yield Row(
-        "audit of 10,000 cells, peak memory",
-        "10 × audit of 1,000 cells",
-        large_peak,
-        10 * small_peak,
-        1.25,
-        "MB",
-    )
+    (proved,) = best_times(partial(_audit, _table(1000)), repeats=1)
+    yield Row("audit of 1,000 five-digit cells of `bkr_y`, all proved", "import scipy.stats", proved, scipy)
+    calls = [partial(_audit, _table(cells)) for cells in (20_000, 2000)]
+    large, small = best_times(*calls, repeats=2)
+    yield Row("audit of 20,000 cells", "itself at 2,000", large, small, target=12.5)
+    large, small = map(peak_megabytes, calls)
+    yield Row("audit of 20,000 cells, peak memory", "itself at 2,000", large, small, target=12.5, unit="MB")
 
 
 def _table(cells: int) -> str:

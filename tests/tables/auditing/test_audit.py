@@ -123,7 +123,8 @@ def test_computed_is_the_true_value_up_to_the_ends_of_the_range():
     assert [cell.computed for cell in cells] == pytest.approx(expected, rel=1e-14, abs=0)
 
 
-def test_a_small_table_and_the_faults_of_a_large_one_rest_on_proofs():
+def test_a_small_table_and_the_faults_of_a_large_one_rest_on_proofs(monkeypatch):
+    monkeypatch.setattr("nulldist.tables.auditing.settling._PROOF_BUDGET", 200)
     xs = [1 + Decimal(k) / 997 for k in range(300)]
     lines = [f"{x:.6f},{TRUE['sf'](round(x, 6)):.5f}" for x in xs]
     assert all(cell.proved for cell in audit("\n".join(lines[:100])).cells)

@@ -17,8 +17,8 @@ Work = list[tuple[Entry, Claim]]
 
 _MAX_PRECISE_CELLS = 5000
 _PLAIN_LENGTH = 50
-# In precise tails of a tabulated law: about two seconds.
-_PROOF_BUDGET = 200
+# In precise tails of a tabulated law: under ten seconds.
+_PROOF_BUDGET = 1200
 
 
 def judge_all(table: Sheet, plan: Plan, prove: bool, progress: Progress) -> list[AuditCell]:

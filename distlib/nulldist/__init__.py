@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from nulldist.stats.independence import bkr_test as bkr_test
     from nulldist.stats.independence import hoeffding_test as hoeffding_test
     from nulldist.stats.independence import pairwise_tests as pairwise_tests
+    from nulldist.stats.interval import DependenceInterval as DependenceInterval
     from nulldist.stats.interval import bkr_interval as bkr_interval
     from nulldist.stats.multivariate import bkr_combined_test as bkr_combined_test
     from nulldist.stats.multivariate import bkr_joint_test as bkr_joint_test
@@ -81,6 +82,7 @@ _PUBLIC = {
     "bkr_joint_test": "stats.multivariate",
     "bkr_mobius_test": "stats.multivariate",
     "bkr_combined_test": "stats.multivariate",
+    "DependenceInterval": "stats.interval",
     "bkr_interval": "stats.interval",
     "table_path": "tables.store",
     "Bounded": "precise.bounded",

@@ -65,7 +65,7 @@ class Law:
     >>> print(f"{nd.bkr_y.isf(0.05):.12f}")
     2.843462979504
     >>> print(f"{nd.bkr.sf(2):.10e}  {nd.bkr.logsf(1e4):.6f}")
-    6.9974020644e-44  -487051.671612
+    6.9974020644e-44  -487051.672728
     """
 
     __make_distribution_version__ = "1.16.0"

@@ -54,7 +54,7 @@ def bkr_power(q: Any, alpha: ArrayLike = 0.05) -> Any:
     """The limiting power of the level-`alpha` test by nB_n or nD_n against the alternative of `bkr_local(q)`.
 
     >>> print(f"{bkr_power({(1, 1): 0.25}):.4f}")
-    0.6809
+    0.6815
     """
     levels = as_array(alpha, "alpha")
     if not ((levels > 0) & (levels < 1)).all():

@@ -26,7 +26,9 @@ def _density(axes: Axes, law: Law, alpha: float, critical: float) -> None:
     left, right = min(law.ppf(_HIDDEN_MASS / 10), critical), max(law.isf(_HIDDEN_MASS), critical)
     margin = (right - left) * 0.06
     left, right = max(left - margin, low), min(right + margin, high)
-    x = np.union1d(np.linspace(left, right, _POINTS), [critical, *law.ppf(np.linspace(0.02, 0.98, 49))])
+    # Quantiles find the steep parts that even steps would miss.
+    levels = np.concatenate([np.geomspace(_HIDDEN_MASS / 10, 0.02, 20), np.linspace(0.03, 0.97, 48)])
+    x = np.union1d(np.linspace(left, right, _POINTS), [critical, *law.ppf(levels)])
     # The density may be infinite at zero, and then the picture is scaled to the rest.
     x = x[x != 0]
     density = law.pdf(x)

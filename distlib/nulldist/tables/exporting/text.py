@@ -39,7 +39,7 @@ _TO_MATH = (
     | {sign: f"\\{word} " for sign, word in _WORDS.items()}
     | {sign: f"^{figure}" for sign, figure in _POWERS.items()}
     | {sign: f"_{figure}" for sign, figure in _INDICES.items()}
-    | {"*": "^*"}
+    | {"*": "^*", "φ": r"\varphi "}
 )
 _GREEK, _SCRIPTS = "".join(_WORDS), "".join(_POWERS | _INDICES)
 # A run of symbols that holds a subscript, a power or a mathematical sign.

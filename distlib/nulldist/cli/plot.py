@@ -1,6 +1,5 @@
 """`nulldist plot`."""
 
-from dataclasses import replace
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +11,6 @@ from nulldist.cli.export import check_output, force_option
 from nulldist.cli.options import read_level
 from nulldist.cli.output import print_notes, progress
 from nulldist.precise.numbers import to_fraction
-from nulldist.reading.source import ReadOptions
 from nulldist.tables.auditing.report import KINDS
 from nulldist.tables.exporting.grids import whole_numbers
 
@@ -90,9 +88,7 @@ def _audit_figure(
     from nulldist.plotting.audit import draw_audit
     from nulldist.tables.auditing.run import audit
 
-    # The reading options describe TABLE, not a file of weights.
-    weighted = law.parameters or law.spec == "weighted_chi2"
-    claimed = replace(law, reading=ReadOptions()).resolve() if weighted else law.spec
+    claimed = law.for_audit()
     columns = options.pop("column", ())
     with progress("auditing") as advance:
         report = audit(

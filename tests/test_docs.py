@@ -50,9 +50,9 @@ def test_python_examples(page, in_scratch):
 @pytest.mark.parametrize("page", pages_with("console"))
 def test_command_examples(page, in_scratch, capsys):
     for block in blocks(page, "console"):
-        for session in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.M)[1:]:
-            command, _, shown = session.partition("\n")
-            program, *words = shlex.split(command, comments=True)
+        for example in re.split(r"^\$ ", block, flags=re.M)[1:]:
+            command, shown = re.split(r"(?<!\\)\n", example, maxsplit=1)
+            program, *words = shlex.split(command.replace("\\\n", " "), comments=True)
             assert program in ("nulldist", "scripts/run"), f"only nulldist is run: {command}"
             main(words)
             printed = "".join(capsys.readouterr())

@@ -79,6 +79,12 @@ def test_one_weight_with_noncentrality(df, nc):
     assert_allclose(nd.weighted_chi2(1, df, nc).cdf(x), stats.ncx2.cdf(x, df, nc), rtol=1e-12)
 
 
+@pytest.mark.parametrize("level", [0.104111135, 0.05, 0.2])
+def test_quantiles_of_a_tiny_df(level):
+    law = nd.weighted_chi2(1, df=0.0198)
+    assert law.isf(level) == pytest.approx(float(law.precise.isf(level, 17)), rel=1e-13, abs=0)
+
+
 def test_normal_part():
     x = np.array([-30.0, -2, 0, 3, 200])
     assert_contract(nd.weighted_chi2(0, sigma=8).sf(x), stats.norm.sf(x / 8))

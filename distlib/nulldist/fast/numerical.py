@@ -15,6 +15,8 @@ from nulldist.fast.path import Function, Path, log_complement, split
 # A tail above this is taken from the other one.
 _LARGE_TAIL = math.log(0.6)
 _MAX_STEPS = 200
+# The density that comes with a tail may be rough, so the last step cannot be trusted to square the miss.
+_SOLVED = 3e-15
 # Quantiles within this many standard deviations of zero need more care.
 _NEAR_ZERO = 0.2
 
@@ -121,7 +123,7 @@ class NumericalPath(Path):
                     here * np.exp(np.minimum(stretch, 4)),
                 )
             # Far out the two logarithms cancel in the step, so a zero step alone means nothing.
-            close = np.abs(log_tail + goal) < np.where(proposal == here, 1, 1e-10)
+            close = np.abs(log_tail + goal) < np.where(proposal == here, 1, _SOLVED * (1 + goal))
             trusted = (low < proposal) & (proposal < high) & (iteration < 20 or iteration % 2 == 0)
             middle = _middle_float(low, high)
             fallback = np.where(close, here, middle)

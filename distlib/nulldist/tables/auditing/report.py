@@ -9,7 +9,6 @@ Kind = Literal["cdf", "sf", "quantile", "critical"]
 Verdict = Literal["correct", "last-digit", "wrong"]
 
 KINDS: tuple[Kind, ...] = ("cdf", "sf", "quantile", "critical")
-VERDICTS: tuple[Verdict, ...] = ("correct", "last-digit", "wrong")
 
 
 @dataclass(frozen=True, kw_only=True)

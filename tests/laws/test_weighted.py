@@ -85,6 +85,13 @@ def test_quantiles_of_a_tiny_df(level):
     assert law.isf(level) == pytest.approx(float(law.precise.isf(level, 17)), rel=1e-13, abs=0)
 
 
+def test_quantiles_next_to_the_end_of_the_support():
+    levels = np.geomspace(1e-150, 1e-12, 9)
+    assert_allclose(nd.weighted_chi2(3).ppf(levels), 3 * np.pi / 2 * levels**2, rtol=2e-15)
+    assert_allclose(nd.weighted_chi2(-3).isf(levels), -3 * np.pi / 2 * levels**2, rtol=2e-15)
+    assert_allclose(nd.weighted_chi2([2, 1], df=2).ppf(levels**2), -4 * np.log1p(-levels), rtol=1e-14)
+
+
 def test_normal_part():
     x = np.array([-30.0, -2, 0, 3, 200])
     assert_contract(nd.weighted_chi2(0, sigma=8).sf(x), stats.norm.sf(x / 8))

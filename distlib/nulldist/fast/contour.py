@@ -5,11 +5,12 @@ The error is estimated, from the rule with twice the step. See docs/float64.md.
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 
 from nulldist.fast.numerical import NumericalPath
-from nulldist.fast.path import Function
+from nulldist.fast.path import Function, split
 from nulldist.fast.saddle import Side, Tilted, log1p_minus
 from nulldist.fast.terms import condense
 
@@ -75,6 +76,17 @@ class ContourPath(NumericalPath):
             function: Function = "pdf" if density else "sf" if upper else "cdf"
             (pdf if density else tail)[row] = self._rescue(function, float(x[row]))
         return tail, pdf
+
+    def quantiles(self, upper: bool, p: np.ndarray) -> np.ndarray:
+        x = super().quantiles(upper, p)
+        at_end = (np.abs(x) < self._near_end) & (x != 0) & (p < 0.5)
+        if self.support[upper] or not at_end.any():
+            return x
+        # There the tail is a power of x, and going through ln p would cost digits.
+        level, (high, low) = p.astype(np.float64), split(1 / Fraction(self._half_df))
+        power = level**high * level**low
+        factor = np.exp((math.lgamma(self._half_df + 1) - self._log_constant) * high)
+        return np.where(at_end & (power > 1e-307), np.copysign(power * factor, x), x)
 
     def moment(self, order: int, central: bool) -> float:
         """From the cumulants: with a_n = E X^n / n!, n a_n = Σ_k κ_k a_(n−k) / (k − 1)!."""

@@ -29,9 +29,10 @@ def rows() -> Iterator[Row]:
     theirs = 1 - float(_cdf_cvm_inf(5.0))  # What scipy.stats.cramervonmises_2samp calls.
     yield _row("`cramer_von_mises.sf(5)`", nd.cramer_von_mises, 5, "SciPy", theirs)
     three, task = nd.weighted_chi2(THREE), "`weighted_chi2([0.6, 0.3, 0.1]).sf(100)`"
-    yield _row(task, three, 100, "gx2", gx2_sf(np.array([100.0]))[0])
+    yield _row(task, three, 100, "gx2, default method", gx2_sf(np.array([100.0]))[0])
     (theirs,) = r.numbers("mgcv::psum.chisq(100, c(0.6, 0.3, 0.1), tol = 1e-13, nlim = 1e8)")
     yield _row(task, three, 100, "mgcv::psum.chisq", theirs)
     for y in (2.84, 8, 20):
-        (theirs,) = r.numbers(f"Hmisc:::phoeffd(2 * {y} / pi^4 - 1/36, 1)")
+        # hoeffd's first statement defines its p-value, as a function of D and n.
+        (theirs,) = r.numbers(f"eval(body(Hmisc::hoeffd)[[2]])(2 * {y} / pi^4 - 1/36, 1)")
         yield _row(f"`bkr_y.sf({y})`", nd.bkr_y, y, "Hmisc", theirs)

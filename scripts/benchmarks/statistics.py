@@ -1,6 +1,6 @@
 """D_n and B_n, with their p-values, beside Kendall's tau in SciPy and Hoeffding's D in pyvinecopulib."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -25,3 +25,19 @@ def rows() -> Iterator[Row]:
             yield Row(f"{name}, n = 10^6, {ties}", "pyvinecopulib.wdm", ours, theirs, target=1)
     ours, kendall = (peak_megabytes(partial(test, *sample)) for test in (nd.hoeffding_test, kendalltau))
     yield Row("hoeffding_test, n = 10^6, peak memory", "scipy.stats.kendalltau", ours, kendall, unit="MB")
+    yield from _growth(sample)
+
+
+def _growth(sample: np.ndarray) -> Iterator[Row]:
+    """The factor by which ten times the points raise the cost. For time, leaving the cache adds to it."""
+
+    def factors(test: Callable[..., object]) -> tuple[float, float]:
+        large, small = partial(test, *sample), partial(test, *sample[:, : N // 10])
+        slow, quick = best_times(large, small, repeats=3)
+        return slow / quick, peak_megabytes(large) / peak_megabytes(small)
+
+    kendall = factors(kendalltau)
+    for test in (nd.hoeffding_test, nd.hodges_test):
+        for cost, ours, theirs in zip(("time", "memory"), factors(test), kendall, strict=True):
+            task = f"{test.__name__}, growth of {cost} from n = 10^5 to 10^6"
+            yield Row(task, "scipy.stats.kendalltau", ours, theirs, unit="×")

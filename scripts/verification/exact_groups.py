@@ -3,7 +3,7 @@
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -16,7 +16,7 @@ from second_method.finite import Distribution
 # The largest n that is enumerated.
 _ENUMERATED = {"blumen": 18, "oja_nyblom_t": 16, "hoeffding": 9, "bkr": 9}
 # The score of a walk's position, and the power of n that divides the sum.
-_WALKS = {"l1": (abs, 0), "oja_nyblom_u": (lambda g: g * g, 2)}
+_WALKS: dict[str, tuple[Callable[[int], int], int]] = {"l1": (abs, 0), "oja_nyblom_u": (lambda g: g * g, 2)}
 EXACT_LAWS = ("hodges", "one_sided", *_WALKS, *_ENUMERATED)
 
 

@@ -11,6 +11,7 @@ from second_method.compare import least_distance, recompute, rounds_to
 STORED_DIGITS = 40
 # So that a stored bound is tested to about a billionth of its size.
 _CHECK_DIGITS = STORED_DIGITS + 9
+_LEAST_FLOAT = Fraction(5e-324)
 
 # Group: the function that it tabulates, its float64 axis, and the exact argument.
 KINDS = {
@@ -52,7 +53,7 @@ class Cell:
             yield f"{self.digits} is not within its bound of {truth.str(STORED_DIGITS + 4, radius=False)}"
         # Half a unit of the last digit, and as much again for the computation.
         promised = Fraction(1, 10 ** (STORED_DIGITS - 1))
-        if claim and (self.relative_error > promised or self.error > max(promised * size, 5e-324)):
+        if claim and (self.relative_error > promised or self.error > max(promised * size, _LEAST_FLOAT)):
             yield f"the bound {self.error!r} (relative {self.relative_error!r}) is too wide for the digits"
         if not rounds_to(self.value, truth):
             yield f"value is {self.value!r}, not {float(middle(truth))!r}"

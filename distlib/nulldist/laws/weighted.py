@@ -53,7 +53,7 @@ class Column:
 
 
 def read_column(values: Any, name: str) -> Column:
-    """Finite real numbers; strings, Decimals and Fractions are kept exactly."""
+    """Finite real numbers; those that are not floats are kept exactly."""
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries")
     try:
@@ -68,7 +68,8 @@ def read_column(values: Any, name: str) -> Column:
         if not np.isfinite(array).all():
             position = np.flatnonzero(~np.isfinite(array))[0]
             raise ValueError(f"{name} must be finite, but entry {position} is {array.flat[position]}")
-        return Column(array.astype(np.float64))
+        if array.size > MAX_WEIGHTS or _fits_floats(values, array):  # A matrix so large is used as floats.
+            return Column(array.astype(np.float64))
     # A second conversion, since NumPy turns the floats of a mixed list into text.
     exact = [to_fraction(value, name) for value in np.asarray(values, dtype=object).flat]
     if any(value and not 1e-300 < abs(value) < 1e300 for value in exact):
@@ -77,6 +78,17 @@ def read_column(values: Any, name: str) -> Column:
         np.array(exact, dtype=np.float64).reshape(array.shape),
         np.array(exact, dtype=object).reshape(array.shape),
     )
+
+
+def _fits_floats(values: Any, array: np.ndarray) -> bool:
+    """Whether float64 holds every value: it rounds long doubles, and integers beyond 2^53."""
+    if array.dtype.itemsize > 8:
+        with np.errstate(over="ignore", under="ignore"):
+            return bool((array.astype(np.float64) == array).all())
+    large = np.abs(array.astype(np.float64, copy=False)) >= 2.0**53
+    if not large.any() or (array is values and array.dtype.kind == "f"):
+        return True
+    return all(int(value) == float(value) for value in np.asarray(values, dtype=object)[large])
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,7 @@ MAX_MATRIX_SIZE = 20_000
 _MAX_SPREAD = 1e200
 _MAX_DF = 1e15
 _LEAST_DF = 1e-30
+_LEAST_SIZE = Fraction(1, 10**300)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,7 @@ def read_column(values: Any, name: str) -> Column:
             return Column(array.astype(np.float64))
     # A second conversion, since NumPy turns the floats of a mixed list into text.
     exact = [to_fraction(value, name) for value in np.asarray(values, dtype=object).flat]
-    if any(value and not 1e-300 < abs(value) < 1e300 for value in exact):
+    if any(value and not _LEAST_SIZE <= abs(value) <= 1e300 for value in exact):
         raise ValueError(f"{name} must be 0, or between 1e-300 and 1e300 in magnitude")
     return Column(
         np.array(exact, dtype=np.float64).reshape(array.shape),

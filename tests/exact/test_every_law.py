@@ -2,6 +2,7 @@
 
 import math
 import multiprocessing
+import operator
 import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
@@ -185,9 +186,9 @@ def test_levels_are_checked(alpha):
         nd.exact.hodges(10).critical(alpha)
 
 
-def answers(law):
-    critical = law.critical(0.0123)
-    return critical, law.pvalue(critical.value), law.accuracy(critical.value)
+def answers(law, call=operator.call):
+    critical = call(law.critical, 0.0123)
+    return critical, call(law.pvalue, critical.value), call(law.accuracy, critical.value)
 
 
 def test_threads_and_spawned_workers_agree():
@@ -198,5 +199,6 @@ def test_threads_and_spawned_workers_agree():
             pool.map(lambda case: answers(finite_law(*case)), [c for c in cases for _ in range(4)])
         )
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        spawned = list(pool.map(answers, [finite_law(*case) for case in cases]))
+        # Bound methods, since a spawned worker cannot import this module.
+        spawned = [answers(finite_law(*case), lambda *call: pool.submit(*call).result()) for case in cases]
     assert threaded == [answer for answer in spawned for _ in range(4)]

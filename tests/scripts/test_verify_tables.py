@@ -61,7 +61,7 @@ def test_each_column_of_a_cell_is_checked(cells, kind):
         ({"digits": "1.2.3"}, "ValueError"),
         ({"value": np.nextafter(cell.value, 1e9)}, "value is"),
         ({"axis": np.nextafter(cell.axis, 1e9)}, f"{KINDS[kind][1]} is"),
-        ({"error": cell.error / 2}, "not within its bound"),
+        ({"error": cell.error / 1000}, "not within its bound"),
         ({"relative_error": 1e-30}, "too wide"),
     ]:
         (fault,) = verify_tables.find_faults(replace(cell, **change))

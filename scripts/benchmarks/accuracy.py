@@ -29,7 +29,8 @@ def rows() -> Iterator[Row]:
     theirs = 1 - float(_cdf_cvm_inf(5.0))  # What scipy.stats.cramervonmises_2samp calls.
     yield _row("`cramer_von_mises.sf(5)`", nd.cramer_von_mises, 5, "SciPy", theirs)
     three, task = nd.weighted_chi2(THREE), "`weighted_chi2([0.6, 0.3, 0.1]).sf(100)`"
-    yield _row(task, three, 100, "gx2, default method", gx2_sf(np.array([100.0]))[0])
+    for method in ("auto", "tail"):
+        yield _row(task, three, 100, f"gx2, method {method}", gx2_sf(np.array([100.0]), method)[0])
     (theirs,) = r.numbers("mgcv::psum.chisq(100, c(0.6, 0.3, 0.1), tol = 1e-13, nlim = 1e8)")
     yield _row(task, three, 100, "mgcv::psum.chisq", theirs)
     for y in (2.84, 8, 20):

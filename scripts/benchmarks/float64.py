@@ -26,6 +26,9 @@ def rows() -> Iterator[Row]:
         yield Row(f"`{name}` cdf or sf, 10^6 points", "ndtr", max(times[:2]), times[2], target=1)
         times = best_times(*(partial(f, levels) for f in (law.ppf, law.isf, special.ndtri)), repeats=15)
         yield Row(f"`{name}` ppf or isf, 10^6 points", "ndtri", max(times[:2]), times[2], target=1)
+    x = nd.bkr.ppf(levels)  # Nearly all below 0.1, where ndtr is one short rational function.
+    times = best_times(partial(nd.bkr.sf, x), partial(special.ndtr, x), repeats=15)
+    yield Row("`bkr` sf, 10^6 points", "ndtr on the same points", times[0], times[1])
     yield from _kolmogorov(levels)
     yield from _large(nd.bkr.rvs(10 * N, random_state=0))
 

@@ -27,10 +27,10 @@ def _errors(weights: np.ndarray, x: np.ndarray, ours: np.ndarray, theirs: np.nda
     return "relative errors " + " and ".join(f"{np.abs(p / truth - 1).max():.0e}" for p in (ours, theirs))
 
 
-def gx2_sf(x: np.ndarray) -> np.ndarray:
+def gx2_sf(x: np.ndarray, method: str = "auto") -> np.ndarray:
     import gx2
 
-    result = gx2.cdf(x, THREE, np.ones(3, int), np.zeros(3), 0, 0, side="upper")
+    result = gx2.cdf(x, THREE, np.ones(3, int), np.zeros(3), 0, 0, side="upper", method=method)
     return np.asarray(result[0] if isinstance(result, tuple) else result).ravel()
 
 

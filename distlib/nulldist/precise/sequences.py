@@ -1,10 +1,11 @@
 """Infinite families of eigenvalues: scale/n, where n runs over products of integer sequences."""
 
+import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from mpmath.libmp import MPZ
 
@@ -114,19 +115,25 @@ class Family:
 @lru_cache(maxsize=64)
 def products(factors: Factors, cutoff: int) -> list[tuple[int, int]]:
     """The distinct products up to `cutoff`, ascending, each with its multiplicity."""
-    counts = Counter({1: 1})
-    for factor in factors:
-        terms = [factor.term(1)]
-        while terms[-1] <= cutoff:
-            terms.append(factor.term(len(terms) + 1))
-        grown: Counter[int] = Counter()
-        for product, multiplicity in counts.items():
-            for term in terms:
+
+    @cache  # By halves, so that 40 equal factors take 6 convolutions.
+    def convolve(part: Factors) -> list[tuple[int, int]]:
+        if len(part) == 1:
+            terms = itertools.takewhile(lambda term: term <= cutoff, map(part[0].term, itertools.count(1)))
+            return [(term, 1) for term in terms]
+        left, right = convolve(part[: len(part) // 2]), convolve(part[len(part) // 2 :])
+        counts: dict[int, int] = defaultdict(int)
+        for product, multiplicity in left:
+            for term, repeats in right:
                 if product * term > cutoff:
                     break
-                grown[product * term] += multiplicity
-        counts = grown
-    return sorted(counts.items())
+                counts[product * term] += multiplicity * repeats
+        return sorted(counts.items())
+
+    try:
+        return convolve(factors)
+    finally:
+        convolve.cache_clear()  # It refers to itself, so would keep its lists until a collection.
 
 
 def power_sums(ctx: Context, factors: Factors, count: int) -> list[Real]:

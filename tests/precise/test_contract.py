@@ -105,3 +105,8 @@ def test_a_tail_out_of_reach_is_refused_but_its_complement_is_not(law):
     result = law.precise.cdf(1e308)
     assert result.value == 1
     assert 0 < result.error < 1e-30
+
+
+def test_the_large_tail_is_given_beside_the_end_of_the_support():
+    low, high = nd.one_sided_limit(1).precise.sf("1e-2000").interval()
+    assert low < 1 - Fraction(1, 10**6000) and high >= 1

@@ -81,7 +81,8 @@ class OneSided(Distribution):
     def _depth(self, y: Fraction, wanted: Function) -> int:
         """About −log₂ of the wanted value. Near zero the cdf is of the order of max(y², b²)^(3/2)."""
         b_squared = 1 - self.fraction
-        near_zero = -2 * min(log2_size(max(b_squared, y * y if y > 0 else b_squared)), 0)
+        size = max(b_squared, y * y) if y > 0 else b_squared
+        near_zero = 0 if wanted == "sf" else -2 * min(log2_size(size), 0)
         if wanted == ("cdf" if y > 0 else "sf"):
             return near_zero
         return near_zero + int(y * y * Fraction(3, 4) / (1 if y > 0 else b_squared))

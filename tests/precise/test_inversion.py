@@ -67,3 +67,18 @@ def used_allowance(rng):
 def test_rounding_is_far_inside_its_allowance():
     rng = random.Random(4)
     assert 0 < max(used_allowance(rng) for _ in range(25)) < 2**-20
+
+
+@pytest.mark.parametrize(("df", "x"), [(1e-30, 1), (5e-30, 3.1e7), (1e-22, 300)])
+def test_a_saddle_point_that_floats_cannot_tell_from_the_singularity(df, x):
+    result = nd.weighted_chi2([1], df=df).precise.sf(x, 1)
+    with mpmath.workdps(60):
+        assert abs(result.value - mpmath.gammainc(df / 2, x / 2, regularized=True)) <= result.error
+
+
+def test_a_high_moment_that_nearly_cancels():
+    """With S = χ²₁ − χ²₁ = 2ZZ′, E(S + εχ²₁)^n = nε E S^(n−1) + O(ε³) for odd n."""
+    result = nd.weighted_chi2([1, -1, 1e-100]).precise.moment(101, 10)
+    with mpmath.workdps(150):
+        truth = 101 * mpmath.mpf(1e-100) * 2**100 * mpmath.fac2(99) ** 2
+        assert abs(result.value - truth) <= result.error

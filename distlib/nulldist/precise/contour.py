@@ -43,9 +43,15 @@ def find_saddle(frame: Frame, negligible: float = -math.inf) -> tuple[float, Til
         return math.exp(v) if math.isinf(end) else 1 / (math.exp(-v) + 1 / end)
 
     v, stride, below, above = 0.0, 1.0, -math.inf, math.inf
+    excess = 0.0
     for _ in range(400):
         c = point(v)
         if not 0 < c < end * (1 - 1e-13):
+            # A term with hardly any df puts the minimum closer to its singularity than floats resolve.
+            # By convexity, the exponent is less than about 0.1 above its minimum this far from there.
+            if c > 0 and -1e11 < excess < 0:
+                c = end * (1 - 0.1 / max(-excess, 1))
+                return c, frame.tilt(c)
             break
         tilt = frame.tilt(c)
         excess = tilt.slope - 1
@@ -97,7 +103,7 @@ def _cover(envelope: Envelope, small: float, ceiling: float, step: float) -> lis
         if not piece.log_bound <= ceiling:
             return None
         enough = small if step else top
-        if piece.log_bound < enough:
+        if piece.start and piece.log_bound < enough:  # (E) needs u > 0.
             log_bound, rate = envelope.beyond(piece.start)
             if rate > 0 and log_bound + math.log(step + 1 / rate) < enough + 1:
                 return [*pieces, Piece(piece.start, 1 / rate, log_bound)]

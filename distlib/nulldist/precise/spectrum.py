@@ -13,6 +13,8 @@ from nulldist.precise.distribution import GUARD_BITS, Ball
 from nulldist.precise.sequences import Family, power_sums
 
 Exact = Fraction | float
+# Past this order, a moment in rational arithmetic can take minutes.
+_MAX_EXACT_ORDER = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +120,7 @@ def _vanishes(spectrum: Spectrum, shift: Fraction, order: int) -> bool:
     if spectrum.symmetric and not shift:
         return order % 2 == 1
     means = [family.mean() for family in spectrum.families]
-    if spectrum.pi_power or any(mean.power for mean in means) or (means and order > 1):
+    if spectrum.pi_power or any(mean.power for mean in means) or order > (1 if means else _MAX_EXACT_ORDER):
         return False
     terms = [(Fraction(weight), Fraction(df), Fraction(nc)) for weight, df, nc in spectrum.terms]
     offset = shift + sum(mean.factor for mean in means)

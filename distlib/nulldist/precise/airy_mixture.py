@@ -166,6 +166,9 @@ class L1(Distribution):
                 ctx, cdf, False, rounded(ctx, density.value * scale, bits, density.error * scale)
             )
 
+    def deepest_tail(self, upper: bool) -> float:
+        return MAX_BITS if upper else math.inf
+
     def moment(self, order: int, bits: int) -> Ball:
         """From the asymptotic series of −Ai′/Ai and of its logarithmic derivative, in integers."""
         ratio, derivative = [1], [1]

@@ -36,6 +36,8 @@ class Distribution(ABC):
     support: tuple[float, float] = (0.0, math.inf)
     shift: Fraction = Fraction(0)
     symmetric: bool = False
+    # How many bits past a level's own are spent on telling its quantile from zero.
+    zero_bits: int = MAX_ARGUMENT_BITS
 
     @abstractmethod
     def evaluate(self, y: Fraction, bits: int, wanted: Function) -> Point:
@@ -51,6 +53,10 @@ class Distribution(ABC):
     def density_at_end(self, ctx: Context) -> Ball:
         """The density's limit at the finite end of the support."""
         return Ball(ctx.zero, ctx.zero)
+
+    def deepest_tail(self, upper: bool) -> float:
+        """A limit on −log₂ of a tail plus the bits asked, where the search for a quantile would be slow."""
+        return math.inf
 
 
 def rounded(ctx: Context, value: Real, bits: int, truncation: Real = 0) -> Ball:

@@ -25,6 +25,8 @@ from nulldist.precise.transform import Exponent
 class ChiSquareSum(Distribution):
     """The law of Q + shift, where Q has the given spectrum."""
 
+    zero_bits = 256  # At 0, with weights of both signs, the nodes grow as the square of the bits.
+
     def __init__(self, spectrum: Spectrum, shift: Fraction = Fraction(0)) -> None:
         self.spectrum, self.shift = spectrum, shift
         self.support, self.symmetric = spectrum.support, spectrum.symmetric and not shift

@@ -1,16 +1,23 @@
 """Quantiles: Newton's method finds them, and a bracket proves them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 
 from nulldist._errors import AccuracyError
 from nulldist.precise.context import Context, Real, exact, real, working
 from nulldist.precise.distribution import Ball, Distribution, Function, Point
-from nulldist.precise.numbers import MAX_EXPONENT, bits_for
+from nulldist.precise.numbers import MAX_EXPONENT, bits_for, log2_size
 
 _SEARCH_BITS = 24
 _MAX_STEPS = 300
+_MAX_RETREATS = 20
+_WITHIN_REACH = Fraction(1, 10**300)
 _MAX_MAGNITUDE = bits_for(MAX_EXPONENT)
+# A quantile this many bits smaller than the tail's own scale may be exactly zero.
+_NEAR_ZERO_BITS = 40
+_NO_CONVERGENCE = "the search for the quantile did not converge"
+_TOO_NEAR_ZERO = "the quantile is zero, or too close to zero for its relative error to be bounded"
 
 
 class _Equation:
@@ -22,9 +29,16 @@ class _Equation:
         self.name: Function = "sf" if self.upper else "cdf"
         self.slope_sign = -1 if self.upper else 1
 
-    def at(self, y: Real, bits: int) -> tuple[Ball, Point]:
-        point = self.distribution.evaluate(exact(y), bits, self.name)
-        return getattr(point, self.name), point
+    def at(self, ctx: Context, y: Real, bits: int) -> tuple[Ball, Point]:
+        """The tail, positive and to about `bits`; more are asked for where it is a small difference."""
+        if y and abs(ctx.mag(y)) > _MAX_MAGNITUDE:
+            raise AccuracyError(f"the quantile's magnitude is beyond the limit of 1e±{MAX_EXPONENT}")
+        for more in (0, 32, 128, 512):
+            point = self.distribution.evaluate(exact(y), bits + more, self.name)
+            tail = getattr(point, self.name)
+            if tail.error < ctx.ldexp(tail.value, 4 - bits):
+                return tail, point
+        raise AccuracyError(_NO_CONVERGENCE)
 
     def side(self, ctx: Context, tail: Ball) -> int:
         """+1 if the point is proved to lie above the root, −1 if below, else 0."""
@@ -44,6 +58,10 @@ def quantile(
 ) -> Ball:
     """The x whose upper or lower tail is `level`, for 0 < level < 1, to a relative 2^-bits."""
     equation = _Equation(distribution, level, upper)
+    if bits - log2_size(equation.level) > (deepest := distribution.deepest_tail(equation.upper)):
+        raise AccuracyError(
+            f"the level is too far in the tail: digits − log₁₀ level must stay below {deepest * 0.3:.0f}"
+        )
     with working(128) as ctx:
         if distribution.symmetric and level == Fraction(1, 2):
             return Ball(ctx.zero, ctx.zero)
@@ -54,7 +72,10 @@ def quantile(
 def _start(ctx: Context, distribution: Distribution, guess: Callable[[], float] | None) -> Real:
     low, high = distribution.support
     shift = real(ctx, distribution.shift)
-    y = guess() - shift if guess else ctx.nan
+    y = ctx.nan
+    if guess:
+        with suppress(AccuracyError):  # The guess only saves time.
+            y = guess() - shift
     return y if low < y < high else distribution.moment(1, 64).value - shift
 
 
@@ -63,14 +84,19 @@ def _locate(ctx: Context, equation: _Equation, y: Real) -> Real:
     below, above = map(ctx.mpf, equation.distribution.support)
     half_line = not (below and above)
     goal = ctx.log(real(ctx, equation.level))
-    for _ in range(_MAX_STEPS):
-        if y and abs(ctx.mag(y)) > _MAX_MAGNITUDE:
-            raise AccuracyError(f"the quantile's magnitude is beyond the limit of 1e±{MAX_EXPONENT}")
-        tail, point = equation.at(y, _SEARCH_BITS)
-        if tail.error > tail.value / 4096:
-            tail, point = equation.at(y, 8 * _SEARCH_BITS)
-        if not tail.error < tail.value:
-            break
+    # A step may overshoot into a tail that is out of reach. Deeper levels may lie there themselves.
+    retreats, last = _MAX_RETREATS if equation.level >= _WITHIN_REACH else 0, None
+    for steps in range(_MAX_STEPS):
+        try:
+            tail, point = equation.at(ctx, y, _SEARCH_BITS)
+        except AccuracyError:
+            if last is None or not retreats or (y and abs(ctx.mag(y)) > _MAX_MAGNITUDE):
+                raise
+            retreats -= 1
+            below, above = (below, y) if y > last else (y, above)
+            y = (y + last) / 2
+            continue
+        last = y
         log_tail = ctx.log(tail.value)
         if abs(log_tail - goal) < 1e-3:
             return y
@@ -80,27 +106,36 @@ def _locate(ctx: Context, equation: _Equation, y: Real) -> Real:
             # ln(−ln tail) is close to linear in ln y, and its curvature makes steps fall short of the root.
             step = ctx.log(goal / log_tail) * log_tail * tail.value / (equation.slope_sign * point.pdf.value)
             proposal = y * ctx.exp(max(min(step / y, 4), -2 * _MAX_MAGNITUDE)) if half_line else y + step
-        y = proposal if below < proposal < above else _between(ctx, below, above, equation.distribution)
-    raise AccuracyError("the search for the quantile did not converge")
+        if not below < proposal < above:
+            proposal = _between(ctx, below, above, equation.distribution, 8 << max(steps - 20, 0))
+        # The least magnitude is tried before it is passed.
+        least = ctx.ldexp(ctx.sign(proposal), -_MAX_MAGNITUDE)
+        y = least if abs(proposal) < abs(least) < abs(y) else proposal
+    raise AccuracyError(_NO_CONVERGENCE)
 
 
-def _between(ctx: Context, below: Real, above: Real, distribution: Distribution) -> Real:
+def _between(ctx: Context, below: Real, above: Real, distribution: Distribution, stride: int) -> Real:
+    """A point inside the bracket. Towards an end at zero it moves by `stride` octaves."""
     if ctx.isinf(above):
         return below + (abs(below) or ctx.sqrt(distribution.moment(2, 64).value))
     if ctx.isinf(below):
         return above - (abs(above) or ctx.sqrt(distribution.moment(2, 64).value))
     if below * above > 0:
         return ctx.sign(above) * ctx.sqrt(below * above)
-    return (below + above) / (2 if below * above else 256)
+    return ctx.ldexp(below + above, -1 if below * above else -stride)
 
 
 def _polish(equation: _Equation, y: Real, bits: int) -> Ball:
     """Double the precision with each step, then prove that the root lies within x(1 ± 2^-bits)."""
     known, spare = 10, 10
+    low, high = equation.distribution.support
+    may_be_zero = low < -equation.distribution.shift < high
     for _ in range(60):
         asked = min(2 * known + 4, bits + spare)
         with working(asked + spare + 128) as ctx:
-            tail, point = equation.at(y, asked)
+            tail, point = equation.at(ctx, y, asked)
+            if not point.pdf.value > 0:
+                break
             miss = ctx.log(real(ctx, equation.level) / tail.value)
             reach = tail.value / point.pdf.value  # How far y moves to change the tail e-fold.
             step = equation.slope_sign * miss * reach
@@ -112,19 +147,36 @@ def _polish(equation: _Equation, y: Real, bits: int) -> Ball:
             spare = max(
                 spare, 10 + (ctx.mag(reach / abs(x)) if x else 2 * spare), 10 + ctx.mag(abs(x) / reach)
             )
+            if may_be_zero and abs(x) < ctx.ldexp(reach, -_NEAR_ZERO_BITS):
+                _refuse_zero(equation)
+                may_be_zero = False
             if spare > 4000:
-                break
+                raise AccuracyError(_TOO_NEAR_ZERO if abs(x) < reach else _NO_CONVERGENCE)
             if known >= bits + spare - 6:
-                radius = ctx.ldexp(abs(x), -bits - 2)
+                # For a narrow law, the digits asked would put the bracket's ends far into its tails.
+                radius = min(ctx.ldexp(abs(x), -bits - 2), reach)
                 if _brackets(ctx, equation, y, radius, bits + spare):
                     return Ball(x, radius * (1 + ctx.ldexp(1, -20)))
                 spare *= 2
-    raise AccuracyError("the quantile is zero, or too close to zero for its relative error to be bounded")
+    raise AccuracyError(_NO_CONVERGENCE)
+
+
+def _refuse_zero(equation: _Equation) -> None:
+    """Raise unless the tail at x = 0 is proved to differ from the level."""
+    most = equation.distribution.zero_bits + equation.level.denominator.bit_length()
+    bits = 2 * _NEAR_ZERO_BITS
+    while True:
+        with working(bits + 128) as ctx:
+            if equation.side(ctx, equation.at(ctx, real(ctx, -equation.distribution.shift), bits)[0]):
+                return
+        if bits == most:
+            raise AccuracyError(_TOO_NEAR_ZERO)
+        bits = min(4 * bits, most)
 
 
 def _brackets(ctx: Context, equation: _Equation, y: Real, radius: Real, bits: int) -> bool:
     low, high = equation.distribution.support
     return all(
-        not low < end < high or equation.side(ctx, equation.at(end, bits)[0]) == side
+        not low < end < high or equation.side(ctx, equation.at(ctx, end, bits)[0]) == side
         for side, end in ((-1, y - radius), (1, y + radius))
     )

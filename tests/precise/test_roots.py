@@ -1,0 +1,81 @@
+"""Quantiles at and beside zero, of flat and of narrow laws, and out of reach."""
+
+from fractions import Fraction
+from unittest import mock
+
+import mpmath
+import pytest
+
+import nulldist as nd
+from nulldist.precise.closed_forms import ChiSquareTwo
+from nulldist.precise.interface import Precise
+from nulldist.precise.inversion import ChiSquareSum
+from nulldist.precise.spectrum import Spectrum
+
+
+def unaided(*terms):
+    """Without the float64 path's guess."""
+    return Precise(ChiSquareSum(Spectrum(terms)))
+
+
+def test_a_quantile_that_is_zero_is_refused_at_low_precision():
+    """P(2χ²₂ > χ²₂) = 2/3."""
+    evaluate = ChiSquareSum.evaluate
+
+    def cheap(self, y, bits, wanted):
+        assert bits < 300
+        return evaluate(self, y, bits, wanted)
+
+    with mock.patch.object(ChiSquareSum, "evaluate", cheap), pytest.raises(nd.AccuracyError, match="is zero"):
+        nd.weighted_chi2([2, -1], df=2).precise.isf("2/3", 1000)
+
+
+def test_a_quantile_beside_zero():
+    """From 0 on, sf(x) = (2/3) exp(−x/4)."""
+    result = nd.weighted_chi2([2, -1], df=2).precise.isf(Fraction(2, 3) * (1 - Fraction(1, 2**50)), 5)
+    with mpmath.workdps(60):
+        assert abs(result.value + 4 * mpmath.log1p(-(2.0**-50))) <= result.error
+
+
+@pytest.mark.parametrize(("df", "level"), [(1.1e-8, 1e-6), (1e-10, 1e-10)])
+def test_a_tail_that_is_a_small_difference(df, level):
+    ends = unaided((0.5, df, 0.0)).isf(level, 3).interval()
+    with mpmath.workdps(40):
+        low, high = (
+            mpmath.gammainc(df / 2, mpmath.mpf(end.numerator) / end.denominator, regularized=True)
+            for end in ends
+        )
+    assert low > level > high
+
+
+def test_few_digits_of_a_narrow_law():
+    """The median of χ²(k) is k − 2/3 + O(1/k)."""
+    low, high = unaided((1.0, 1e14, 0.0)).ppf("1/2", 1).interval()
+    assert low < 10**14 - Fraction(2, 3) < high
+
+
+def test_a_step_into_a_tail_out_of_reach_is_taken_back():
+    class Shallow(ChiSquareTwo):
+        def evaluate(self, y, bits, wanted):
+            if y > 15:
+                raise nd.AccuracyError("too far")
+            point = super().evaluate(y, bits, wanted)
+            return point._replace(pdf=point.pdf._replace(value=point.pdf.value / (3 if y < 3 else 1)))
+
+    result = Precise(Shallow()).isf(Fraction(1, 1024), 10)
+    with mpmath.workdps(30):
+        assert abs(result.value - 20 * mpmath.log(2)) <= result.error
+    with pytest.raises(nd.AccuracyError, match="too far"):
+        Precise(Shallow()).isf("1e-10")
+
+
+def test_a_guess_that_fails_is_done_without():
+    guess = mock.Mock(side_effect=nd.AccuracyError("no guess"))
+    assert Precise(ChiSquareTwo(), guess).isf("0.05") == Precise(ChiSquareTwo()).isf("0.05")
+
+
+def test_quantiles_out_of_reach_are_refused_with_the_limit():
+    with pytest.raises(nd.AccuracyError, match="magnitude"):
+        unaided((1.0, 1e-12, 0.0)).ppf("1e-6", 1)
+    with pytest.raises(nd.AccuracyError, match="level is too far"):
+        nd.l1.precise.isf("1e-2000")

@@ -60,20 +60,15 @@ TRIPLE_TESTS = {
 
 CASES: list[tuple[str, int, Draw, dict[str, Test]]] = [
     ("normal, to 0.5", 40, partial(rounded, 0.5), SIGN_TESTS),
-    ("normal, to 0.1", 25, partial(rounded, 0.1), SIGN_TESTS),
-    (
-        "normal, to 0.02",
-        2000,
-        partial(rounded, 0.02),
-        {name: SIGN_TESTS[name] for name in ("hodges", "blumen")},
-    ),
+    ("normal, to 0.1", 15, partial(rounded, 0.1), SIGN_TESTS),
     ("angles, to 10°", 100, partial(rounded, 1e-9), {"hodges_ajne": compass}),
-    ("normal, to 1", 30, partial(rounded, 1), PAIR_TESTS | {"bkr_sup": nd.bkr_sup_test}),
+    ("normal, to 0.25", 30, partial(rounded, 0.25), PAIR_TESTS | {"bkr_sup": nd.bkr_sup_test}),
     ("normal, to 1", 500, partial(rounded, 1), PAIR_TESTS),
     ("normal, to 0.1", 500, partial(rounded, 0.1), PAIR_TESTS),
     ("Poisson, means 0.2 and 0.3", 2500, rare, PAIR_TESTS),
     ("binary and continuous", 600, binary_and_continuous, PAIR_TESTS),
     ("three normals, to 1", 500, partial(rounded, 1, columns=3), TRIPLE_TESTS),
+    ("normal, to 0.01", 2000, partial(rounded, 0.01), {k: SIGN_TESTS[k] for k in ("hodges", "l1", "blumen")}),
 ]
 
 
@@ -82,24 +77,22 @@ def rejection_rate(test: Test, draw: Draw, n: int, replications: int, seed: int)
     rng = np.random.default_rng(seed)
     results = [test(*draw(rng, n), rng=rng, n_resamples=RESAMPLES) for _ in range(replications)]
     methods = [result.method for result in results]
-    return sum(result.pvalue <= ALPHA for result in results) / replications, max(
-        sorted(set(methods)), key=methods.count
-    )
+    rejected = sum(result.pvalue <= ALPHA for result in results)
+    return rejected / replications, max(sorted(set(methods)), key=methods.count)
 
 
 @click.command(help=__doc__)
-@click.option("--replications", type=click.IntRange(1, 10**6), default=4000, show_default=True)
+@click.option("--replications", type=click.IntRange(1, 10**6), default=2000, show_default=True)
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 def main(replications: int, seed: int) -> None:
     console = Console(stderr=True)
-    lines = ["| Data | n | Rejected | Commonest method |", "|---|---|---|---|"]
+    print("| Data | n | Rejected | Commonest method |\n|---|---|---|---|")
     for data, n, draw, tests in track(CASES, "Simulating", console=console, disable=not console.is_terminal):
         rates = {name: rejection_rate(test, draw, n, replications, seed) for name, test in tests.items()}
         shown = ", ".join(f"{name} {100 * rate:.1f}%" for name, (rate, _) in rates.items())
         methods = ", ".join(dict.fromkeys(method for _, method in rates.values()))
-        lines.append(f"| {data} | {n} | {shown} | {methods} |")
-    click.echo("\n".join(lines))
-    click.echo(f"\nThe standard error is {100 * math.sqrt(ALPHA * (1 - ALPHA) / replications):.2f} points.")
+        print(f"| {data} | {n} | {shown} | {methods} |", flush=True)
+    print(f"\nThe standard error is {100 * math.sqrt(ALPHA * (1 - ALPHA) / replications):.2f} points.")
 
 
 if __name__ == "__main__":

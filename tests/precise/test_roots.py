@@ -37,6 +37,19 @@ def test_a_quantile_beside_zero():
         assert abs(result.value + 4 * mpmath.log1p(-(2.0**-50))) <= result.error
 
 
+@pytest.mark.parametrize("offset", [1e-9, -1e-9])
+def test_a_quantile_in_a_cusp(offset):
+    """aG − bG′, for gamma variables of shape k: a beta law at 0, and a density like |x|^(2k−1) beside it."""
+    with mpmath.workdps(40):
+        a, b, k = 2, 6, mpmath.mpf(1) / 8
+        at_zero = mpmath.betainc(k, k, 0, mpmath.mpf(a) / (a + b), regularized=True)
+        level = float(at_zero) + offset
+        factor = (a * b) ** -k * mpmath.gammaprod([1 - 2 * k], [k, 1 - k]) / (2 * k)
+        truth = mpmath.sign(at_zero - level) * (abs(at_zero - level) / factor) ** (1 / (2 * k))
+        result = unaided((1.0, 0.25, 0.0), (-3.0, 0.25, 0.0)).isf(level, 3)
+        assert abs(result.value - truth) <= result.error
+
+
 @pytest.mark.parametrize(("df", "level"), [(1.1e-8, 1e-6), (1e-10, 1e-10)])
 def test_a_tail_that_is_a_small_difference(df, level):
     ends = unaided((0.5, df, 0.0)).isf(level, 3).interval()

@@ -14,8 +14,6 @@ _MAX_STEPS = 300
 _MAX_RETREATS = 20
 _WITHIN_REACH = Fraction(1, 10**300)
 _MAX_MAGNITUDE = bits_for(MAX_EXPONENT)
-# A quantile this many bits smaller than the tail's own scale may be exactly zero.
-_NEAR_ZERO_BITS = 40
 _NO_CONVERGENCE = "the search for the quantile did not converge"
 _TOO_NEAR_ZERO = "the quantile is zero, or too close to zero for its relative error to be bounded"
 
@@ -66,7 +64,8 @@ def quantile(
         if distribution.symmetric and level == Fraction(1, 2):
             return Ball(ctx.zero, ctx.zero)
         y = _locate(ctx, equation, _start(ctx, distribution, guess))
-    return _polish(equation, y, bits)
+        y, depth = _beside_zero(ctx, equation, y) if all(distribution.support) else (y, 0)
+    return _polish(equation, y, bits, depth)
 
 
 def _start(ctx: Context, distribution: Distribution, guess: Callable[[], float] | None) -> Real:
@@ -76,7 +75,8 @@ def _start(ctx: Context, distribution: Distribution, guess: Callable[[], float] 
     if guess:
         with suppress(AccuracyError):  # The guess only saves time.
             y = guess() - shift
-    return y if low < y < high else distribution.moment(1, 64).value - shift
+    y = y if low < y < high else distribution.moment(1, 64).value - shift
+    return y or ctx.sqrt(distribution.moment(2, 64).value) / 8  # 0 is the dearest point, or out of reach.
 
 
 def _locate(ctx: Context, equation: _Equation, y: Real) -> Real:
@@ -125,13 +125,58 @@ def _between(ctx: Context, below: Real, above: Real, distribution: Distribution,
     return ctx.ldexp(below + above, -1 if below * above else -stride)
 
 
-def _polish(equation: _Equation, y: Real, bits: int) -> Ball:
+def _beside_zero(ctx: Context, equation: _Equation, y: Real) -> tuple[Real, int]:
+    """A better y where the root is next to 0, and the bits that the level then shares with the tail at 0.
+
+    There the tail moves like a power of |y|, on which plain Newton steps can diverge.
+    """
+    tail, point = equation.at(ctx, y, _SEARCH_BITS)
+    doubt = abs(tail.value - real(ctx, equation.level)) + ctx.ldexp(tail.value, 4 - _SEARCH_BITS)
+    if 8 * doubt < abs(y) * point.pdf.value or (at_zero := _tail_at_zero(equation)) is None:
+        return y, 0
+    gap = real(ctx, equation.level - exact(at_zero))
+    depth = max(ctx.mag(at_zero / gap), 0)
+    y = (
+        equation.slope_sign
+        * ctx.sign(gap)
+        * abs(y or gap * ctx.sqrt(equation.distribution.moment(2, 64).value))
+    )
+    for _ in range(20):
+        tail, point = equation.at(ctx, y, depth + _SEARCH_BITS)
+        moved = tail.value - at_zero
+        if not moved / gap > 2**-10:  # Lost in the tails' errors.
+            y = ctx.ldexp(y, 10)
+        elif abs(miss := ctx.log(gap / moved)) < 1e-3 or not point.pdf.value > 0:
+            break
+        else:
+            y *= ctx.exp(miss * abs(moved / y) / point.pdf.value)
+    return y, depth
+
+
+def _tail_at_zero(equation: _Equation) -> Real | None:
+    """With an error far below its distance from the level; None if it is out of reach."""
+    if equation.distribution.symmetric:
+        with working(64) as ctx:
+            return ctx.mpf(0.5)
+    most = equation.distribution.zero_bits + equation.level.denominator.bit_length()
+    for bits in (48, 96, 160, most):
+        with working(bits + 128) as ctx:
+            try:
+                tail, _ = equation.at(ctx, ctx.zero, bits)
+            except AccuracyError:
+                if bits == 48:
+                    return None
+                raise AccuracyError(_TOO_NEAR_ZERO) from None
+            if equation.side(ctx, Ball(tail.value, ctx.ldexp(tail.error, 16))):
+                return tail.value
+    raise AccuracyError(_TOO_NEAR_ZERO)
+
+
+def _polish(equation: _Equation, y: Real, bits: int, depth: int) -> Ball:
     """Double the precision with each step, then prove that the root lies within x(1 ± 2^-bits)."""
-    known, spare = 10, 10
-    low, high = equation.distribution.support
-    may_be_zero = low < -equation.distribution.shift < high
+    known, spare = 10 + depth, 10 + depth
     for _ in range(60):
-        asked = min(2 * known + 4, bits + spare)
+        asked = min(2 * known + 4 - depth, bits + spare)
         with working(asked + spare + 128) as ctx:
             tail, point = equation.at(ctx, y, asked)
             if not point.pdf.value > 0:
@@ -142,14 +187,11 @@ def _polish(equation: _Equation, y: Real, bits: int) -> Ball:
             y = y + step if all(equation.distribution.support) else y * ctx.exp(step / y)
             x = y + real(ctx, equation.distribution.shift)
             noise = tail.error / tail.value + ctx.ldexp(1, -asked - 8)
-            known = -ctx.mag(max(miss**2, noise))
+            known = -ctx.mag(max(ctx.ldexp(miss**2, depth), noise))
             # A quantile near zero, or a flat tail, needs more bits in the tail than in x.
             spare = max(
                 spare, 10 + (ctx.mag(reach / abs(x)) if x else 2 * spare), 10 + ctx.mag(abs(x) / reach)
             )
-            if may_be_zero and abs(x) < ctx.ldexp(reach, -_NEAR_ZERO_BITS):
-                _refuse_zero(equation)
-                may_be_zero = False
             if spare > 4000:
                 raise AccuracyError(_TOO_NEAR_ZERO if abs(x) < reach else _NO_CONVERGENCE)
             if known >= bits + spare - 6:
@@ -159,19 +201,6 @@ def _polish(equation: _Equation, y: Real, bits: int) -> Ball:
                     return Ball(x, radius * (1 + ctx.ldexp(1, -20)))
                 spare *= 2
     raise AccuracyError(_NO_CONVERGENCE)
-
-
-def _refuse_zero(equation: _Equation) -> None:
-    """Raise unless the tail at x = 0 is proved to differ from the level."""
-    most = equation.distribution.zero_bits + equation.level.denominator.bit_length()
-    bits = 2 * _NEAR_ZERO_BITS
-    while True:
-        with working(bits + 128) as ctx:
-            if equation.side(ctx, equation.at(ctx, real(ctx, -equation.distribution.shift), bits)[0]):
-                return
-        if bits == most:
-            raise AccuracyError(_TOO_NEAR_ZERO)
-        bits = min(4 * bits, most)
 
 
 def _brackets(ctx: Context, equation: _Equation, y: Real, radius: Real, bits: int) -> bool:

@@ -45,12 +45,18 @@ def test_negative_x(nulldist_cli):
 
 def test_a_p_value_past_underflow_is_not_zero(nulldist_cli):
     (record,) = nulldist_cli("pvalue blumen 4000 --json").records
-    assert record["value"] == f"{Decimal(-2000).exp():.9e}"
+    assert record["value"] == f"{Decimal(-2000).exp():.5e}"
     assert record["value"] in nulldist_cli("pvalue blumen 4000").out
     (record,) = nulldist_cli("pvalue hodges 5000 --n 5000 --json").records
     assert record["value"] == f"{10_000 / Decimal(2) ** 5000:.5e}"
     (record,) = nulldist_cli(f"pvalue hodges {10**18} --n {10**18} --json").records
     assert (record["value"], record["log10_value"]) == (0, pytest.approx(-(10**18) * math.log10(2)))
+
+
+def test_a_p_value_past_underflow_needs_no_precise_value(nulldist_cli, monkeypatch):
+    monkeypatch.setattr("nulldist.cli.answers._rounded", None)
+    (record,) = nulldist_cli("pvalue l1 25 --json").records
+    assert record["value"] == "7.78689e-408"  # The Airy mixture gives 7.786888924e-408.
 
 
 def test_a_p_value_past_the_precise_range_has_its_logarithm(nulldist_cli):

@@ -58,24 +58,31 @@ def pvalue_record(law: "Law", typed: str, digits: int | None) -> Record:
         raise ValueError("X must lie between -1e308 and 1e308")
     if digits is not None:
         return _record(law, x=float(x), value=_rounded(law, "sf", x, digits))
-    p = float(law.sf(float(x)))
-    if x >= law.support()[1] or (p >= _LEAST_FLOAT and not 0 < abs(x) < _LEAST_FLOAT):
-        return _record(law, x=float(x), value=p)
-    try:
-        value = _float_if_it_fits(
-            _rounded(law, "sf", x, _SHOWN_DIGITS if p < _LEAST_FLOAT else _FLOAT_DIGITS)
-        )
-    except AccuracyError:
-        if p >= _LEAST_FLOAT:
-            raise
-        logarithm = float(law.logsf(float(x))) / math.log(10)
-        size = f"about 10^{logarithm:.6g}" if math.isfinite(logarithm) else "so is its logarithm"
-        note = f"the p-value is too small for a float: {size}"
-        return _record(law, x=float(x), value=0.0, log10_value=logarithm, note=note)
-    if isinstance(value, float):
+    if 0 < abs(x) < _LEAST_FLOAT:
+        value = _float_if_it_fits(_rounded(law, "sf", x, _FLOAT_DIGITS))
         return _record(law, x=float(x), value=value)
-    figures, _, power = value.partition("e")
-    return _record(law, x=float(x), value=value, log10_value=math.log10(float(figures)) + float(power))
+    p = float(law.sf(float(x)))
+    if p >= _LEAST_FLOAT or x >= law.support()[1]:
+        return _record(law, x=float(x), value=p)
+    # From the logarithm, since the precise path can take minutes this far out.
+    logarithm = float(law.logsf(float(x))) / math.log(10)
+    return without_underflow(_record(law, x=float(x), value=p, log10_value=logarithm))
+
+
+def without_underflow(record: Record) -> Record:
+    """A p-value too small for a float, as text with the digits that its logarithm holds."""
+    if "log10_value" not in record or isinstance(record["value"], str):
+        return record
+    logarithm = record["log10_value"]
+    if not logarithm > -1e10:
+        # Not even one digit is settled.
+        size = f"about 10^{logarithm:.6g}" if math.isfinite(logarithm) else "so is its logarithm"
+        note = record.get("note", f"the p-value is too small for a float: {size}")
+        return record | {"value": 0.0, "note": note}
+    power = math.floor(logarithm)
+    places = max(min(10 - len(str(-power)), 5), 0)
+    figures, _, carry = f"{10 ** (logarithm - power):.{places}e}".partition("e")
+    return record | {"value": f"{figures}e{power + int(carry)}"}
 
 
 def _float_if_it_fits(text: str) -> float | str:

@@ -1,11 +1,10 @@
 """`nulldist pvalue`."""
 
-import math
 import re
 
 import click
 
-from nulldist.cli.answers import Record, print_answers, pvalue_record
+from nulldist.cli.answers import print_answers, pvalue_record, without_underflow
 from nulldist.cli.choice import LawChoice, law_options
 from nulldist.cli.options import digits_option, json_option, read_number, size_options
 
@@ -36,7 +35,7 @@ def command(
     else:
         from nulldist.cli.finite import pvalue_records
 
-        records = [_without_underflow(record) for record in pvalue_records(law.name(), typed, n, m, digits)]
+        records = [without_underflow(record) for record in pvalue_records(law.name(), typed, n, m, digits)]
     print_answers(records, typed, ("x", "p-value"), as_json)
 
 
@@ -44,17 +43,3 @@ def _close(word: str, known: list[str]) -> list[str]:
     from difflib import get_close_matches
 
     return get_close_matches(word[:100], known, n=1)
-
-
-def _without_underflow(record: Record) -> Record:
-    """A p-value too small for a float, as text with the digits that its logarithm holds."""
-    if "log10_value" not in record or isinstance(record["value"], str):
-        return record
-    logarithm = record["log10_value"]
-    power = math.floor(logarithm)
-    places = min(10 - len(str(-power)), 5)
-    if places < 0:
-        # Not even one digit is settled; the record's note gives the logarithm.
-        return record | {"value": 0.0}
-    figures, _, carry = f"{10 ** (logarithm - power):.{places}e}".partition("e")
-    return record | {"value": f"{figures}e{power + int(carry)}"}

@@ -37,6 +37,8 @@ def process(*words, **environment):
         ("critical hoeffding --n 3", "at least 5"),
         ("critical bkr --m 3", "--n"),
         ("critical one_sided", "--m"),
+        ("critical one_sided --n 40", "--m"),
+        ("critical one_sided(40,20)", "--m"),
         ("critical bkr --df 2", "weighted_chi2"),
         ("critical weighted_chi2", "--weights"),
         ("critical weighted_chi2 --weights 1,,2", "--weights"),

@@ -122,6 +122,12 @@ def test_intervals_and_variates(law):
     assert stats.kstest(sample, law.cdf).pvalue > 0.01
 
 
+def test_variates_obey_numpys_global_seed():
+    law = resolve("l1")
+    np.random.seed(3)
+    assert_array_equal(law.rvs(4), law.rvs(4, np.random.RandomState(3)))
+
+
 def test_pickling(law):
     x = float(law.isf(0.05))
     result = law.precise.sf(x, 20)

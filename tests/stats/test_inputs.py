@@ -83,6 +83,7 @@ def test_infinity_has_a_rank_but_no_direction():
         (list("abcdefgh"), Y, {}, TypeError, "real numbers, not text"),
         (np.array(X) * 1j, Y, {}, TypeError, "real numbers"),
         ([10**400, *X[1:]], Y, {}, ValueError, "too large"),
+        ([10**30 + k for k in range(8)], Y, {}, ValueError, "would tie as floats"),
         ([Decimal("1e999999999"), *X[1:]], Y, {}, ValueError, "too large"),
         (range(10**18), Y, {}, ValueError, "x is too long"),
         (X, range(10**30), {}, ValueError, "y is too long"),

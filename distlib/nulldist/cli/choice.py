@@ -49,7 +49,7 @@ class LawChoice:
 
     def limit(self, m: int | None) -> "Law":
         """The limit law, for a command that has --n and --m and was given no --n."""
-        if m is not None or self.spec == "one_sided":
+        if m is not None or self.spec.partition("(")[0] == "one_sided":
             raise ValueError("one_sided, the only law that takes --m, needs both --n and --m")
         return self.resolve()
 

@@ -106,9 +106,9 @@ class FiniteLaw(ABC):
 
         return finite_law, (self.name, *self._sizes)
 
-    def pmf(self, x: ArrayLike | Number) -> Any:
-        """P(T = x)."""
-        return self._evaluate("==", x, log=False)
+    def pmf(self, k: ArrayLike | Number) -> Any:
+        """P(T = k)."""
+        return self._evaluate("==", k, log=False)
 
     def cdf(self, x: ArrayLike | Number) -> Any:
         """P(T ≤ x)."""

@@ -70,7 +70,7 @@ def _read_sizes(chosen: Family, n: int, m: int | None) -> tuple[int, ...]:
             raise ValueError(f"{chosen.name} takes no m; only one_sided does")
         return (n,)
     if m is None:
-        raise ValueError(f"{chosen.name} needs m, the number of points in quadrants II and IV")
+        raise ValueError(f"{chosen.name} needs m (--m), the number of points in quadrants II and IV")
     m = read_size(m, "m")
     if not 0 <= m <= n:
         raise ValueError(f"m must lie between 0 and n = {n}, not {m}")

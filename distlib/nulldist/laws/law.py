@@ -140,14 +140,12 @@ class Law:
     ccdf, logccdf, icdf, iccdf = sf, logsf, ppf, isf
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
-        """Random variates. `random_state` is a seed, a Generator or a RandomState."""
+        """Random variates. `random_state` is a seed, a Generator, a RandomState, or None for np.random's."""
         if size is not None and math.prod(map(int, np.ravel(size))) > _MAX_SAMPLE:
             raise ValueError(f"size must be at most {_MAX_SAMPLE:,} values")
-        rng = (
-            random_state
-            if isinstance(random_state, np.random.RandomState)
-            else np.random.default_rng(random_state)
-        )
+        rng: Any = np.random if random_state is None else random_state
+        if not (rng is np.random or isinstance(rng, np.random.RandomState)):
+            rng = np.random.default_rng(random_state)
         return self.isf(np.maximum(rng.random(size), 2.0**-54))
 
     def moment(self, order: int, kind: str = "raw") -> np.float64:

@@ -147,8 +147,7 @@ def read_column(name: str, given: Any) -> Column:
     elif hasattr(given, "isna"):
         missing |= np.asarray(given.isna())
     if values.dtype.kind == "O":
-        items = zip(values.tolist(), missing.tolist(), strict=True)
-        values = np.array([np.nan if gap else _read_object(name, item) for item, gap in items], float)
+        values = _read_objects(name, values.tolist(), missing.tolist())
     elif values.dtype.kind == "b":
         values = values.astype(np.int8)
     elif values.dtype.kind not in "iuf":
@@ -169,6 +168,14 @@ def read_number(name: str, given: Any) -> float:
     if not np.isfinite(value):
         raise ValueError(f"{name} must be finite, not {value}")
     return value
+
+
+def _read_objects(name: str, items: list[Any], gaps: list[bool]) -> np.ndarray:
+    values = [np.nan if gap else _read_object(name, item) for item, gap in zip(items, gaps, strict=True)]
+    integers = {item for item in items if isinstance(item, int) and abs(item) > 2**53}
+    if len(set(map(float, integers))) < len(integers):
+        raise ValueError(f"{name} holds integers that differ but would tie as floats; subtract their least")
+    return np.array(values, float)
 
 
 def _read_object(name: str, item: Any) -> float:

@@ -85,6 +85,11 @@ def test_quantiles_of_a_tiny_df(level):
     assert law.isf(level) == pytest.approx(float(law.precise.isf(level, 17)), rel=1e-13, abs=0)
 
 
+def test_a_search_that_passes_the_cusp_of_a_tiny_df():
+    law = nd.weighted_chi2([1, -1], df=0.02)
+    assert law.isf(0.1) == pytest.approx(float(law.precise.isf(0.1, 15)), rel=1e-13, abs=0)
+
+
 def test_quantiles_next_to_the_end_of_the_support():
     levels = np.geomspace(1e-150, 1e-12, 9)
     assert_allclose(nd.weighted_chi2(3).ppf(levels), 3 * np.pi / 2 * levels**2, rtol=2e-15)

@@ -19,6 +19,8 @@ _MAX_STEPS = 200
 _SOLVED = 3e-15
 # Quantiles within this many standard deviations of zero need more care.
 _NEAR_ZERO = 0.2
+# In standard deviations. Nearer to zero, an inversion with few degrees of freedom is slow, or fails.
+_CLEARANCE = 1e-60
 
 
 class NumericalPath(Path):
@@ -126,10 +128,16 @@ class NumericalPath(Path):
             close = np.abs(log_tail + goal) < np.where(proposal == here, 1, _SOLVED * (1 + goal))
             trusted = (low < proposal) & (proposal < high) & (iteration < 20 or iteration % 2 == 0)
             middle = _middle_float(low, high)
-            fallback = np.where(close, here, middle)
+            fallback = np.where(close, here, _clear_of_zero(middle, low, high, _CLEARANCE * self.deviation))
             x[active] = np.where(np.where(close, np.isfinite(proposal), trusted), proposal, fallback)
             active = active[~close & (middle != low) & (middle != high)]
         raise AccuracyError("the search for the quantile did not converge")
+
+
+def _clear_of_zero(x: np.ndarray, low: np.ndarray, high: np.ndarray, clearance: float) -> np.ndarray:
+    """Moves x out to ±clearance, as long as that lies inside the bracket."""
+    moved = np.where(high > clearance, clearance, -clearance)
+    return np.where((np.abs(x) < clearance) & (low < moved) & (moved < high), moved, x)
 
 
 def _middle_float(low: np.ndarray, high: np.ndarray) -> np.ndarray:

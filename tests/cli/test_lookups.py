@@ -65,6 +65,11 @@ def test_a_p_value_past_the_precise_range_has_its_logarithm(nulldist_cli):
     assert record["log10_value"] == pytest.approx(-1e15 / math.log(10), rel=1e-12)
 
 
+def test_weights_typed_with_bare_spaces_get_a_note(nulldist_cli):
+    assert "commas between weights" in nulldist_cli("pvalue weighted_chi2 --weights 0.6 0.3 100").err
+    assert nulldist_cli("pvalue weighted_chi2 --weights 0.6,0.3 10 100").err == ""
+
+
 def test_values_too_near_zero_for_a_float(nulldist_cli):
     # Near zero, P(χ²₁ ≤ x) = √(2x/π).
     (record,) = nulldist_cli("pvalue weighted_chi2 --weights -1 -1e-320 --json").records

@@ -7,6 +7,7 @@ import click
 from nulldist.cli.answers import print_answers, pvalue_record, without_underflow
 from nulldist.cli.choice import LawChoice, law_options
 from nulldist.cli.options import digits_option, json_option, read_number, size_options
+from nulldist.cli.output import print_notes
 
 
 # Unknown options pass as arguments, since that is how click sees a negative number.
@@ -28,6 +29,8 @@ def command(
         if re.match(r"--|-[a-zA-Z]$", word):
             known = [name for parameter in command.params for name in parameter.opts if name[0] == "-"]
             raise click.NoSuchOption(word.partition("=")[0], possibilities=_close(word, known))
+    if len(xs) > 1 and re.fullmatch(r"[^\s,;]+", law.parameters.get("weights", "")):
+        print_notes(["--weights has one weight, and the other numbers are X; put commas between weights"])
     typed = [read_number(x, "X") for x in xs]
     if n is None:
         limit = law.limit(m)

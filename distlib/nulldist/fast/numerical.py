@@ -126,10 +126,11 @@ class NumericalPath(Path):
                 )
             # Far out the two logarithms cancel in the step, so a zero step alone means nothing.
             close = np.abs(log_tail + goal) < np.where(proposal == here, 1, _SOLVED * (1 + goal))
+            close &= np.isfinite(proposal)  # Without a density there is no last step, so bisect to the end.
             trusted = (low < proposal) & (proposal < high) & (iteration < 20 or iteration % 2 == 0)
             middle = _middle_float(low, high)
-            fallback = np.where(close, here, _clear_of_zero(middle, low, high, _CLEARANCE * self.deviation))
-            x[active] = np.where(np.where(close, np.isfinite(proposal), trusted), proposal, fallback)
+            fallback = _clear_of_zero(middle, low, high, _CLEARANCE * self.deviation)
+            x[active] = np.where(close | trusted, proposal, fallback)
             active = active[~close & (middle != low) & (middle != high)]
         raise AccuracyError("the search for the quantile did not converge")
 

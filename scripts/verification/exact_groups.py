@@ -88,7 +88,8 @@ class Row:
             rejected = bisect_right(tails, Fraction(repr(alpha)) * tails[-1])
             value, level = (atoms[rejected - 1], tails[rejected - 1]) if rejected else (math.nan, 0)
             true = [float(value), level / tails[-1], float(atoms[rejected])]
-            if not np.allclose(cell, true, rtol=0, atol=[tolerance, 0, tolerance], equal_nan=True):
+            near = np.abs(cell - true) <= [tolerance, 0, tolerance]
+            if not (near | np.isnan(cell) & np.isnan(true)).all():
                 yield f"alpha = {alpha}: value, level and previous are {cell.tolist()}, not {true}"
 
     def _order_faults(self) -> Iterator[str]:
